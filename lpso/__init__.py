@@ -1,0 +1,1 @@
+"""Particle swarm optimisers assembled from pluggable, compiled components."""

@@ -1,0 +1,26 @@
+"""The error for a user's mistake, and the wording shared by its messages."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 24
+
+
+class InputError(ValueError):
+    """Something the user gave is wrong. The command line shows it as one line, with status 2."""
+
+
+def nearest(name: object, known: Iterable[str]) -> str | None:
+    """The known name most like `name`, if any is close."""
+    folded = {candidate.lower(): candidate for candidate in known}
+    matches = difflib.get_close_matches(str(name).lower()[:100], folded, n=1, cutoff=0.5)
+    return folded[matches[0]] if matches else None
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is not known, with the nearest name and those allowed."""
+    names = list(known)
+    match = nearest(name, names)
+    hint = f"; did you mean {match!r}?" if match else "."
+    listed = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+    return f"unknown {what} {name!r}{hint} Allowed: {listed or 'none'}"

@@ -1,0 +1,97 @@
+"""Reading files as people really save them, and writing them without a half-written moment."""
+
+import codecs
+import os
+import tomllib
+import uuid
+from pathlib import Path
+from typing import Any
+
+from lpso.errors import InputError
+
+LARGEST_TEXT = 1_000_000
+DEEPEST_NESTING = 64
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | os.PathLike[str], largest: int = LARGEST_TEXT) -> str:
+    """The text of a UTF-8, UTF-16 or UTF-32 file, with plain line ends and no byte-order mark."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(largest + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > largest:
+        raise InputError(f"{path}: larger than the limit of {largest:,} bytes")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line} is not {encoding.upper()} text; save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def parse_toml(text: str, origin: str) -> dict[str, Any]:
+    """The table that `text` holds. `origin` names it in errors."""
+    too_deep = InputError(f"{origin}: nested deeper than the limit of {DEEPEST_NESTING} levels")
+    # The parser takes quadratic time over one long dotted key, so that is refused first.
+    for line in text.splitlines():
+        key = line.partition("=")[0].partition("#")[0]
+        if key.count(".") > 1000 and not any(part.strip().isdigit() for part in key.split(",")):
+            raise too_deep
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"{origin}: not valid TOML: {error}") from None
+    level: list[Any] = [table]
+    for _ in range(DEEPEST_NESTING):
+        level = [
+            inner
+            for outer in level
+            for inner in (outer.values() if isinstance(outer, dict) else outer)
+            if isinstance(inner, dict | list)
+        ]
+    if level:
+        raise too_deep
+    return table
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The table in a TOML file."""
+    return parse_toml(read_text(path), str(path))
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes, durable: bool = True) -> None:
+    """Replace a file in one step, so that a reader or a crash finds the old one or the new."""
+    target = Path(path)
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        with open(draft, "wb") as file:
+            file.write(data)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
