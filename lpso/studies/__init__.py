@@ -1,0 +1,1 @@
+"""Many runs: planned, run in parallel, stored, and compared."""

@@ -1,0 +1,131 @@
+"""The SQLite file of a results folder.
+
+A cell is one solver on one problem with one budget, keyed by a digest of all that determines its
+runs. A study only names cells, so studies that share a folder share their runs.
+"""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lpso.errors import InputError
+
+FILE_NAME = "results.sqlite"
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"lpso")
+_PATIENCE_SECONDS = 60
+
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS studies (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, digest TEXT NOT NULL UNIQUE, description TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS cells (
+    id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, solver TEXT NOT NULL, problem TEXT NOT NULL,
+    dim INTEGER NOT NULL, budget INTEGER NOT NULL, target REAL, versions TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS runs (
+    cell INTEGER NOT NULL REFERENCES cells, seed INTEGER NOT NULL, error REAL, value REAL,
+    evaluations INTEGER NOT NULL, seconds REAL NOT NULL, failure TEXT, x BLOB, trace BLOB,
+    PRIMARY KEY (cell, seed)
+);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Row(NamedTuple):
+    """One finished or failed run. `x` and `trace` hold little-endian doubles."""
+
+    cell: int
+    seed: int
+    error: float | None
+    value: float | None
+    evaluations: int
+    seconds: float
+    failure: str | None
+    x: bytes | None
+    trace: bytes | None
+
+
+class Store:
+    """An open results file. Every write is committed before its method returns."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def add_study(self, digest: str, description: dict[str, Any]) -> None:
+        """Record a study as the folder's latest."""
+        with self._connection:
+            self._connection.execute(
+                "INSERT OR REPLACE INTO studies (digest, description) VALUES (?, ?)",
+                (digest, json.dumps(description)),
+            )
+
+    def studies(self) -> list[dict[str, Any]]:
+        """The description of every study, oldest first."""
+        rows = self._connection.execute("SELECT description FROM studies ORDER BY id")
+        return [json.loads(description) for (description,) in rows]
+
+    def add_cells(self, cells: Iterable[tuple[Any, ...]]) -> dict[str, int]:
+        """Record (key, solver, problem, dim, budget, target, versions); the id of every key."""
+        with self._connection:
+            self._connection.executemany(
+                "INSERT OR IGNORE INTO cells VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", cells
+            )
+        return dict(self._connection.execute("SELECT key, id FROM cells"))
+
+    def add_runs(self, rows: Iterable[Row]) -> None:
+        with self._connection:
+            self._connection.executemany(
+                "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows
+            )
+
+    def runs(self, key: str, seeds: range, columns: str) -> list[tuple[Any, ...]]:
+        """The given columns of a cell's runs, in order of seed."""
+        return self._connection.execute(
+            f"SELECT {columns} FROM runs JOIN cells ON cells.id = cell"
+            " WHERE key = ? AND seed >= ? AND seed < ? ORDER BY seed",
+            (key, seeds.start, seeds.stop),
+        ).fetchall()
+
+
+@contextmanager
+def open_store(folder: str | os.PathLike[str], create: bool = False) -> Iterator[Store]:
+    """The store in `folder`. Whatever is wrong with the file is raised as an InputError."""
+    path = Path(folder) / FILE_NAME
+    try:
+        if create:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        elif not path.is_file():
+            raise InputError(f"{folder}: not a results folder: it holds no {FILE_NAME}")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot hold results: {error.strerror}") from None
+    connection = None
+    try:
+        connection = sqlite3.connect(path, timeout=_PATIENCE_SECONDS)
+        _prepare(connection, path, create)
+        yield Store(connection)
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: {error}") from None
+    finally:
+        if connection is not None:
+            connection.close()
+
+
+def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
+    application, version, tables = connection.execute(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
+        " FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if create and not tables:
+        connection.executescript(_SCHEMA)
+    elif application != _APPLICATION:
+        raise InputError(f"{path}: not a results file of lpso")
+    elif version > FORMAT:
+        raise InputError(f"{path}: has format {version}, but this lpso reads {FORMAT}; upgrade it")
