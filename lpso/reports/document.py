@@ -1,0 +1,113 @@
+"""What a report is made of: plain text and numbers, which each format escapes in its own way."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal
+
+import attrs
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Value = str | int | float | None
+Tone = Literal["", "good", "bad", "muted"]
+
+
+def number(value: float | None) -> str:
+    """Three significant digits, as results are printed in papers."""
+    if value is None or math.isnan(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    return f"{value:#.3g}".rstrip(".") if 0.01 <= abs(value) < 999.5 else f"{value:.2e}"
+
+
+def _text(value: Value) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:,}" if isinstance(value, int) else number(value)
+
+
+@attrs.frozen
+class Cell:
+    """A value and how it is shown. CSV gets the value at full precision; the rest get `text`."""
+
+    value: Value
+    text: str = attrs.field(default=attrs.Factory(lambda cell: _text(cell.value), takes_self=True))
+    strong: bool = False
+    tone: Tone = ""
+
+
+def _cells(rows: Sequence[Sequence[Cell | Value]]) -> list[list[Cell]]:
+    return [[item if isinstance(item, Cell) else Cell(item) for item in row] for row in rows]
+
+
+@attrs.frozen
+class Table:
+    """`name` is the stem of its files. A `folded` table starts closed on the page."""
+
+    name: str
+    caption: str
+    columns: Sequence[str]
+    rows: list[list[Cell]] = attrs.field(converter=_cells)
+    folded: bool = False
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures and so is set flush right."""
+        return [
+            any(not isinstance(row[column].value, str) for row in self.rows)
+            for column in range(len(self.columns))
+        ]
+
+
+@attrs.frozen
+class Figure:
+    """`name` is the stem of its PDF. `draw` is given an empty figure, and sets its size."""
+
+    name: str
+    caption: str
+    draw: Callable[["matplotlib.figure.Figure"], None]
+
+
+@attrs.frozen
+class Listing:
+    """Preformatted text, such as a recipe, folded under a title."""
+
+    title: str
+    text: str
+
+
+@attrs.frozen
+class Section:
+    """A heading over paragraphs (strings), tables, figures and listings."""
+
+    title: str
+    blocks: Sequence[str | Table | Figure | Listing]
+
+
+@attrs.frozen
+class Finding:
+    """What a report opens with: one sentence, and a few that support it."""
+
+    headline: str
+    points: Sequence[str] = ()
+
+
+@attrs.frozen
+class Report:
+    """`warnings` are shown beside the finding, since they limit it."""
+
+    title: str
+    scope: str
+    finding: Finding
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Table)]
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Figure)]

@@ -1,0 +1,150 @@
+"""What each change did: effects with confidence intervals, worked out from stored results."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy import stats
+
+from lpso.errors import InputError
+from lpso.studies.results import ProblemRecord, Results
+from lpso.studies.statistics import (
+    ALPHA,
+    FINAL_TARGET,
+    Estimate,
+    holm,
+    log_errors,
+    paired_estimate,
+    resolved,
+    target_share,
+)
+from lpso.studies.statistics.summary import Floats, as_sample
+
+MEASURES = ("ranks", "targets")
+_UNKNOWN = Estimate(np.nan, np.nan, np.nan, 1.0)
+
+
+@attrs.frozen
+class Contrast:
+    """One question of a design: are the `changed` variants worse than the `baseline` ones?"""
+
+    label: str
+    edit: str
+    changed: Sequence[str]
+    baseline: Sequence[str]
+    interaction: bool = False
+
+
+@attrs.frozen
+class Effect:
+    """The answer to a contrast. A positive size means that the change did harm.
+
+    `by_problem` is in orders of magnitude of the error. `overall` is Cliff's delta, or the share
+    of targets lost, averaged over the problems. Every p-value is already corrected.
+    """
+
+    label: str
+    edit: str
+    interaction: bool
+    overall: Estimate
+    by_problem: Mapping[str, Estimate]
+
+    @property
+    def worse_on(self) -> list[str]:
+        """The problems where the change does significant harm, the greatest first."""
+        return self._significant(+1)
+
+    @property
+    def better_on(self) -> list[str]:
+        """The problems where the change helps significantly, the greatest gain first."""
+        return self._significant(-1)
+
+    @property
+    def matters(self) -> bool:
+        return self.overall.p < ALPHA or bool(self.worse_on or self.better_on)
+
+    def _significant(self, sign: int) -> list[str]:
+        sizes = {name: sign * e.size for name, e in self.by_problem.items() if e.p < ALPHA}
+        return sorted((name for name in sizes if sizes[name] > 0), key=lambda name: -sizes[name])
+
+    def to_json(self) -> dict[str, Any]:
+        return attrs.asdict(self) | {"worse_on": self.worse_on, "better_on": self.better_on}
+
+
+def effects(results: Results) -> list[Effect]:
+    """The effects of the ablation that `results` holds, in the order of its design."""
+    if results.about.get("kind") != "ablation":
+        raise InputError(f"{results.folder}: its latest study is not an ablation")
+    contrasts = [Contrast(**record) for record in results.about["contrasts"]]
+    return estimate_effects(results, contrasts, results.about["measure"])
+
+
+def estimate_effects(results: Results, contrasts: Sequence[Contrast], measure: str) -> list[Effect]:
+    """Pair runs by seed. Holm's correction covers the overall effects, and apart, all the rest."""
+    rows = {variant.name: row for row, variant in enumerate(results.variants)}
+    errors = [_errors(results, problem, measure) for problem in results.problems]
+    logs = [np.where(np.isnan(table), np.nan, log_errors(table)) for table in errors]
+    overall, by_problem = [], []
+    for contrast in contrasts:
+        involved = [rows[name] for name in (*contrast.changed, *contrast.baseline)]
+        losses = [_losses(table[involved], measure) for table in errors]
+        by_seed = np.ma.masked_invalid([_difference(table) for table in losses]).mean(axis=0)
+        overall.append(_estimate(by_seed.filled(np.nan)))
+        by_problem += [_estimate(_difference(table[involved])) for table in logs]
+    cells = iter(_corrected(by_problem))
+    return [
+        Effect(
+            c.label, c.edit, c.interaction, whole, {p.name: next(cells) for p in results.problems}
+        )
+        for c, whole in zip(contrasts, _corrected(overall), strict=True)
+    ]
+
+
+def _errors(results: Results, problem: ProblemRecord, measure: str) -> Floats:
+    """A row a variant and a column a seed, with NaN only where a run did not finish."""
+    table = np.full((len(results.variants), len(results.seeds)), np.nan)
+    for row, variant in zip(table, results.variants, strict=True):
+        if len(runs := results.runs(variant, problem)):
+            row[runs.seeds - results.seeds.start] = as_sample(runs.errors)
+    if problem.optimum is None:
+        return _above_best(table)
+    return resolved(table, max(problem.floor or 0.0, FINAL_TARGET if measure == "targets" else 0))
+
+
+def _above_best(values: Floats) -> Floats:
+    """With no optimum known, take it to lie as far below the best value as the next lies above."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if distinct.size < 2:
+        return np.where(np.isfinite(values), 1.0, np.abs(values))
+    return values - distinct[0] + (distinct[1] - distinct[0])
+
+
+def _losses(errors: Floats, measure: str) -> Floats:
+    """Scores whose difference between the two halves of `errors` is the overall measure."""
+    complete = ~np.isnan(errors).any(axis=0)
+    losses = np.full(errors.shape, np.nan)
+    if complete.any():
+        sample = errors[:, complete]
+        if measure == "targets":
+            losses[:, complete] = -target_share(sample)
+        else:
+            losses[:, complete] = 2 * stats.rankdata(sample).reshape(sample.shape) / sample.size
+    return losses
+
+
+def _difference(table: Floats) -> Floats:
+    """For each seed, the mean of the changed half of the rows less that of the baseline half."""
+    changed, baseline = np.split(table, 2)
+    # Rounding drops what is left when equal terms are summed in another order.
+    return np.round((changed - baseline).mean(axis=0), 12)
+
+
+def _estimate(differences: Floats) -> Estimate:
+    known = differences[~np.isnan(differences)]
+    return paired_estimate(known) if known.size else _UNKNOWN
+
+
+def _corrected(family: list[Estimate]) -> list[Estimate]:
+    corrected = holm([estimate.p for estimate in family])
+    return [attrs.evolve(e, p=float(p)) for e, p in zip(family, corrected, strict=True)]
