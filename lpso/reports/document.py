@@ -30,7 +30,10 @@ def _text(value: Value) -> str:
 
 @attrs.frozen
 class Cell:
-    """A value and how it is shown. CSV gets the value at full precision; the rest get `text`."""
+    """A value and how it is shown. CSV gets the value at full precision; the rest get `text`.
+
+    On the page, what follows a " ± " is set smaller, on a line of its own.
+    """
 
     value: Value
     text: str = attrs.field(default=attrs.Factory(lambda cell: _text(cell.value), takes_self=True))

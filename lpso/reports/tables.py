@@ -24,6 +24,7 @@ _LATEX = {
     "\N{MULTIPLICATION SIGN}": r"$\times$",
     "\N{MINUS SIGN}": "$-$",
 }
+_ROWS_ON_A_PAGE = 50
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -54,26 +55,29 @@ def latex_text(text: str) -> str:
 
 
 def to_latex(table: Table) -> str:
-    """A `table` environment, which needs the package booktabs."""
+    """A `table` that shrinks to fit, or a `longtable`. Needs booktabs, graphicx and longtable."""
 
     def shown(cell: Cell) -> str:
         return rf"\textbf{{{latex_text(cell.text)}}}" if cell.strong else latex_text(cell.text)
 
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{latex_text(table.caption)}}}",
-        rf"\label{{tab:{table.name}}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        " & ".join(map(latex_text, table.columns)) + r" \\",
-        r"\midrule",
-        *(" & ".join(map(shown, row)) + r" \\" for row in table.rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
+    caption = rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{table.name}}}"
+    head = [r"\toprule", " & ".join(map(latex_text, table.columns)) + r" \\", r"\midrule"]
+    body = [*(" & ".join(map(shown, row)) + r" \\" for row in table.rows), r"\bottomrule"]
+    if len(table.rows) > _ROWS_ON_A_PAGE:
+        lines = [
+            r"{\scriptsize\setlength{\tabcolsep}{3pt}",
+            rf"\begin{{longtable}}{{{alignment}}}",
+            *(caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *body),
+            r"\end{longtable}}",
+        ]
+    else:
+        lines = [
+            *(r"\begin{table}", r"\centering", caption),
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            *(rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\end{tabular}}"),
+            r"\end{table}",
+        ]
     return "\n".join(lines) + "\n"
 
 

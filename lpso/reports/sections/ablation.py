@@ -94,9 +94,9 @@ def _estimate(estimate: Estimate) -> list[Cell]:
     significant = estimate.p < ALPHA
     tone: Tone = "muted" if not significant else "bad" if estimate.size > 0 else "good"
     return [
-        Cell(estimate.size, f"{estimate.size:+.3f}", strong=significant, tone=tone),
-        Cell(estimate.low, f"{estimate.low:+.3f}"),
-        Cell(estimate.high, f"{estimate.high:+.3f}"),
+        Cell(estimate.size, f"{estimate.size:+z.3f}", strong=significant, tone=tone),
+        Cell(estimate.low, f"{estimate.low:+z.3f}"),
+        Cell(estimate.high, f"{estimate.high:+z.3f}"),
         Cell(estimate.p, p_text(estimate.p)),
     ]
 

@@ -90,7 +90,7 @@ def estimate_effects(results: Results, contrasts: Sequence[Contrast], measure: s
         involved = [rows[name] for name in (*contrast.changed, *contrast.baseline)]
         losses = [_losses(table[involved], measure) for table in errors]
         by_seed = np.ma.masked_invalid([_difference(table) for table in losses]).mean(axis=0)
-        overall.append(_estimate(by_seed.filled(np.nan)))
+        overall.append(_within_one(_estimate(by_seed.filled(np.nan))))
         by_problem += [_estimate(_difference(table[involved])) for table in logs]
     cells = iter(_corrected(by_problem))
     return [
@@ -143,6 +143,11 @@ def _difference(table: Floats) -> Floats:
 def _estimate(differences: Floats) -> Estimate:
     known = differences[~np.isnan(differences)]
     return paired_estimate(known) if known.size else _UNKNOWN
+
+
+def _within_one(estimate: Estimate) -> Estimate:
+    """Neither overall measure can lie beyond 1 either way, so nor should its interval."""
+    return attrs.evolve(estimate, low=max(estimate.low, -1.0), high=min(estimate.high, 1.0))
 
 
 def _corrected(family: list[Estimate]) -> list[Estimate]:
