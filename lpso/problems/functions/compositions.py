@@ -1,0 +1,61 @@
+"""Blends of several functions, each of which rules near its own centre."""
+
+import math
+
+from lpso.engine.contracts import Function
+from lpso.engine.lanes import WIDTH, lanes, load, multiply_add, sqrt, store, summed, where
+from lpso.engine.parts import Matrix, Vector, helper, part, state
+from lpso.engine.randomness import Random
+from lpso.problems.functions.elementary import exp
+
+
+@helper
+def _squared_distance(x: Vector, centre: Vector) -> float:
+    sums = lanes(0.0)
+    for i in range(0, len(x), WIDTH):
+        gap = load(x, i) - load(centre, i)
+        sums = multiply_add(gap, gap, sums)
+    return summed(sums)
+
+
+@part
+class Composition(Function):
+    """The weighted mean of height_k f_k(x) + level_k.
+
+    With d_k the distance to centre k, weight k begins as exp(-d_k^2 / (2 D width_k^2)). CEC 2013
+    divides it by d_k. CEC 2005 (`damped`) multiplies all but the largest, m, by 1 - m^10.
+    """
+
+    components: tuple[Function, ...]
+    centres: Matrix
+    widths: Vector
+    heights: Vector
+    levels: Vector
+    damped: bool
+    weights = state("components")
+
+    def value(self, x: Vector, random: Random) -> float:
+        weights = self.weights
+        for k in range(len(weights)):
+            weights[k] = _squared_distance(x, self.centres[k])
+        for k in range(0, len(weights), WIDTH):
+            squared, width = load(weights, k), load(self.widths, k)
+            weight = exp(-squared / (2.0 * len(x) * width * width))
+            if not self.damped:
+                weight = where(squared == 0.0, 1e99, weight / sqrt(squared))
+            store(weights, k, weight)
+
+        most = 0.0
+        for k in range(len(weights)):
+            most = max(most, weights[k])
+        damping = 1.0 - math.pow(most, 10) if self.damped else 1.0
+        blend = whole = 0.0
+        for k in range(len(weights)):
+            weight = weights[k] if weights[k] == most else weights[k] * damping
+            if most == 0.0:  # so far out that every weight has underflowed
+                weight = 1.0
+            if weight != 0.0:
+                value = self.components[k].value(x, random)
+                blend += weight * (self.heights[k] * value + self.levels[k])
+                whole += weight
+        return blend / whole

@@ -1,0 +1,88 @@
+"""Finding a problem by its name."""
+
+import functools
+import os
+
+import attrs
+
+from lpso.errors import InputError, nearest, unknown
+from lpso.problems.checks import as_whole
+from lpso.problems.problem import Problem
+from lpso.problems.suites import bbob, cec2005, cec2008, cec2013, classic, real, slpso
+from lpso.problems.suites.entry import Entry, Request
+
+_LAST_INSTANCE = 2**31 - 1
+
+
+@functools.cache
+def _entries() -> dict[str, Entry]:
+    modules = (classic, slpso, real, cec2005, cec2008, cec2013, bbob)
+    return {entry.name: entry for module in modules for entry in module.entries()}
+
+
+def catalogue() -> list[Entry]:
+    """Every problem that has a name, with its `name`, `title` and `dims`."""
+    return list(_entries().values())
+
+
+def suite(name: str) -> list[str]:
+    """The full names of a suite's problems, in order: `suite("cec2013")`."""
+    wanted = str(name).strip().lower().rstrip("/")
+    names = [entry.name for entry in catalogue() if entry.suite == wanted]
+    if not names:
+        raise InputError(unknown("suite", name, _suites()))
+    return names
+
+
+def get_problem(
+    name: str,
+    dim: int | None = None,
+    *,
+    instance: int | None = None,
+    data: str | os.PathLike[str] | None = None,
+    noise: bool = True,
+) -> Problem:
+    """The problem of that name, such as "classic/rastrigin" or "cec2013/f12".
+
+    Args:
+        dim: Its dimension, which may be left out if it has only one.
+        instance: Which instance of a bbob problem; by default the first.
+        data: A folder of CEC data files. By default the one that the environment variable
+            LPSO_CEC_DATA names, or else the files that the `cec` extra installs.
+        noise: False switches off the noise of a noisy problem.
+    """
+    entry = _find(name)
+    if dim is None and len(entry.allowed) > 1:
+        raise InputError(f"{entry.name} needs a dimension: {entry.dims}")
+    dim = entry.allowed[0] if dim is None else as_whole(dim, "dim", 1)
+    if dim not in entry.allowed:
+        raise InputError(f"{entry.name} is not defined in dimension {dim}. Allowed: {entry.dims}")
+    if instance is not None and entry.suite != "bbob":
+        raise InputError(f"{entry.name} has no instances; only bbob problems do")
+    if not isinstance(data, str | os.PathLike | None):
+        raise InputError(f"data must be the path of a folder, not {data!r}")
+    instance = 1 if instance is None else as_whole(instance, "instance", 1, _LAST_INSTANCE)
+    return attrs.evolve(entry.build(Request(dim, instance, data, bool(noise))), name=entry.name)
+
+
+def _suites() -> list[str]:
+    return list(dict.fromkeys(entry.suite for entry in catalogue()))
+
+
+def _find(name: str) -> Entry:
+    entries, wanted = _entries(), str(name).strip().lower()
+    if wanted in entries:
+        return entries[wanted]
+    prefix, _, rest = wanted.partition("/")
+    if prefix in _suites() and not rest:
+        first, *_, last = suite(prefix)
+        raise InputError(f"{name!r} is a suite; name one of its problems, {first} to {last}")
+    if prefix in _suites():
+        raise InputError(unknown("problem", name, suite(prefix)))
+    match = nearest(wanted if rest else f"classic/{wanted}", entries)
+    for full in entries:
+        if full.endswith(f"/{wanted}"):
+            match = full
+            break
+    hint = f"; did you mean {match!r}?" if match else "."
+    raise InputError(f"unknown problem {name!r}{hint} Suites: {', '.join(_suites())}")

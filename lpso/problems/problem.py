@@ -1,0 +1,127 @@
+"""A function to minimise, with its box and what is known of its optimum."""
+
+import functools
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lpso.engine.contracts import Function
+from lpso.engine.parts import Matrix, Vector
+from lpso.errors import InputError
+from lpso.problems.checks import as_box, as_finite, as_floats, as_real, as_whole
+from lpso.problems.wrappers import seeded
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class Problem:
+    """A function to minimise. Call it with one point, or with one point a row.
+
+    >>> problem = Problem(lambda x: abs(x).sum(), [(-1, 1)] * 3, optimum=0)
+    >>> problem([0.5, 0.25, 0])
+    0.75
+
+    Attributes:
+        function: f(x) - bias, as a compiled `Function` or a Python callable of one point.
+            Leaving the bias out lets an error of 1e-27 survive.
+        bounds: The search box, a (low, high) row for each coordinate. If `bounded` is false the
+            search may leave it.
+        start: The box in which a swarm starts; by default the search box.
+        optimum: The least value of f, if known, and `solution` a point that has it.
+        floor: Errors below this are rounding, and cannot be told apart.
+        accuracy: A run succeeds when its error is at most this.
+        noisy: Whether two evaluations of one point can differ.
+        batch: Whether a Python `function` also takes one point a row.
+        instance: Which instance it is, in a suite that has them.
+    """
+
+    function: Function | Callable[..., Any]
+    bounds: Matrix
+    name: str = attrs.field(default="custom", kw_only=True)
+    bounded: bool = attrs.field(default=True, kw_only=True)
+    start: Matrix = attrs.field(default=None, kw_only=True)
+    optimum: float | None = attrs.field(default=None, kw_only=True)
+    solution: Vector | None = attrs.field(default=None, kw_only=True)
+    bias: float = attrs.field(default=0.0, kw_only=True)
+    floor: float = attrs.field(default=0.0, kw_only=True)
+    accuracy: float = attrs.field(default=1e-8, kw_only=True)
+    noisy: bool = attrs.field(default=False, kw_only=True)
+    batch: bool = attrs.field(default=False, kw_only=True)
+    instance: int | None = attrs.field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not (self.compiled or callable(self.function)):
+            raise InputError(f"a problem's function must be callable, not {self.function!r}")
+        bounds = as_box(self.bounds, "bounds")
+        start = bounds if self.start is None else as_box(self.start, "start", len(bounds))
+        if self.bounded and np.any((start[:, 0] < bounds[:, 0]) | (start[:, 1] > bounds[:, 1])):
+            raise InputError("the starting box must lie within the bounds")
+        checked: dict[str, Any] = {"bounds": bounds, "start": start}
+        checked["bias"] = as_real(self.bias, "bias")
+        checked["floor"] = as_real(self.floor, "floor", 0)
+        checked["accuracy"] = as_real(self.accuracy, "accuracy", 0)
+        if self.optimum is not None:
+            checked["optimum"] = as_real(self.optimum, "optimum")
+        if self.solution is not None:
+            checked["solution"] = as_finite(self.solution, "solution", (len(bounds),), ())
+        for name, value in checked.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+    @property
+    def dim(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def compiled(self) -> bool:
+        return isinstance(self.function, Function)
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A digest that changes with the function's code and data, the boxes and the optimum."""
+        from lpso.engine.fingerprint import fingerprint
+
+        facts = (self.bounded, self.optimum, self.bias, self.accuracy)
+        boxes = (self.bounds.tolist(), self.start.tolist())
+        return hashlib.sha256(repr((fingerprint(self.function), facts, boxes)).encode()).hexdigest()
+
+    def __call__(self, x: ArrayLike, *, seed: int | None = None) -> Any:
+        """f at one point, or at each row. `seed` fixes the noise of a noisy problem."""
+        points = as_floats(x, "a point")
+        if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
+            raise InputError(
+                f"{self.name} takes a point of length {self.dim}, or one such point a row; "
+                f"got shape {points.shape}"
+            )
+        seed = None if seed is None else as_whole(seed, "seed", 0)
+        evaluate = self._evaluator(seed) if self.noisy and seed is not None else self._evaluate
+        values = evaluate(points.reshape(-1, self.dim)) + self.bias
+        return float(values[0]) if points.ndim == 1 else values
+
+    def objective(self, seed: Any) -> Function | Callable[..., Any]:
+        """`function` for one run. Noise added to a Python function is drawn from `seed`."""
+        return seeded(self.function, seed)
+
+    @functools.cached_property
+    def _evaluate(self) -> Callable[[Matrix], Vector]:
+        return self._evaluator(None)
+
+    def _evaluator(self, seed: int | None) -> Callable[[Matrix], Vector]:
+        function = self.objective(seed)
+        if isinstance(function, Function):
+            from lpso.engine.evaluation import Evaluator
+
+            return Evaluator(function, self.dim, seed)
+        if self.batch:
+            return lambda rows: np.asarray(function(rows.copy()) if len(rows) else [], dtype=float)
+        return lambda rows: np.array([float(function(row)) for row in rows.copy()])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(Problem, **attrs.asdict(self, recurse=False)), ()
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}, {self.dim}-D>"

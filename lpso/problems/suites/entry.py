@@ -1,0 +1,45 @@
+"""What a suite says of a problem before it is built."""
+
+import os
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from lpso.engine.parts import Matrix
+from lpso.problems.problem import Problem
+
+
+@attrs.frozen
+class Request:
+    """The checked arguments of `get_problem`."""
+
+    dim: int
+    instance: int = 1
+    data: str | os.PathLike[str] | None = None
+    noise: bool = True
+
+
+@attrs.frozen
+class Entry:
+    """A line of the catalogue."""
+
+    name: str
+    title: str
+    allowed: Sequence[int] = attrs.field(repr=False)
+    build: Callable[[Request], Problem] = attrs.field(repr=False)
+
+    @property
+    def suite(self) -> str:
+        return self.name.partition("/")[0]
+
+    @property
+    def dims(self) -> str:
+        """The allowed dimensions, in words."""
+        if isinstance(self.allowed, range):
+            return f"{self.allowed[0]} to {self.allowed[-1]}"
+        return ", ".join(map(str, self.allowed))
+
+
+def cube(low: float, high: float, dim: int) -> Matrix:
+    return np.tile([float(low), float(high)], (dim, 1))

@@ -1,0 +1,211 @@
+"""New problems from old. Each transform returns a `Problem`, compiled if what it took was."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lpso.engine.contracts import Function
+from lpso.engine.parts import Matrix, Vector
+from lpso.errors import InputError, unknown
+from lpso.problems import wrappers
+from lpso.problems.checks import as_box, as_finite, as_real, as_whole
+from lpso.problems.functions import noise
+from lpso.problems.functions.compositions import Composition
+from lpso.problems.functions.maps import chain, minus, times
+from lpso.problems.matrices import conditioned
+from lpso.problems.problem import Problem
+
+NOISE_KINDS = ("normal", "uniform", "relative", "input")
+_SHIFTED_FLOOR = 1e-12
+
+
+def shift(problem: Problem, offset: ArrayLike | None = None, *, seed: int = 0) -> Problem:
+    """f(x - offset), in the same box.
+
+    Without an offset, each coordinate of one is drawn from `seed`, uniformly within the solution's
+    distance to the nearer bound.
+    """
+    _require_problem(problem)
+    if offset is None:
+        if problem.solution is None:
+            raise InputError(f"{problem.name} has no known solution, so shift needs an offset")
+        room = np.abs(problem.bounds - problem.solution[:, None]).min(axis=1)
+        offset = room * (2 * _generator(seed).random(problem.dim) - 1)
+    offset = as_finite(offset, "offset", (problem.dim,), ())
+    solution = None if problem.solution is None else problem.solution + offset
+    return _moved(problem, "shifted", _minus(problem.function, offset), solution)
+
+
+def rotate(
+    problem: Problem,
+    matrix: ArrayLike | None = None,
+    *,
+    condition: float = 1.0,
+    centre: ArrayLike | None = None,
+    seed: int = 0,
+) -> Problem:
+    """f((x - centre) M + centre), in the same box.
+
+    Without a matrix, one with the given condition number is drawn from `seed`. The centre is by
+    default the solution, which then stays put, or else the middle of the box.
+    """
+    _require_problem(problem)
+    dim, solution = problem.dim, problem.solution
+    if matrix is None:
+        matrix = conditioned(dim, as_real(condition, "condition", 1), _generator(seed))
+    elif condition != 1:
+        raise InputError("give rotate a matrix or a condition number, not both")
+    matrix = as_finite(matrix, "matrix", (dim, dim))
+    if np.linalg.matrix_rank(matrix) < dim:
+        raise InputError("matrix must be invertible, but it is singular")
+    if centre is None:
+        centre = problem.bounds.mean(axis=1) if solution is None else solution
+    centre = as_finite(centre, "centre", (dim,), ())
+    function = _minus(_times(_minus(problem.function, -centre), matrix), centre)
+    if solution is not None:
+        solution = np.linalg.solve(matrix.T, solution - centre) + centre
+    return _moved(problem, "rotated", function, solution)
+
+
+def add_noise(problem: Problem, size: float, kind: str = "normal") -> Problem:
+    """The problem with noise drawn from each run's seed. The optimum stays the noiseless one.
+
+    With N standard normal and U uniform in [0, 1), the kinds are "normal", f(x) + size N;
+    "uniform", f(x) + size U; "relative", which multiplies f(x) - bias by 1 + size |N|; and
+    "input", f(x - size U) with a U for each coordinate.
+    """
+    _require_problem(problem)
+    if kind not in NOISE_KINDS:
+        raise InputError(unknown("kind of noise", kind, NOISE_KINDS))
+    home: Any = noise if problem.compiled else wrappers
+    settings = {"inner": problem.function, "size": as_real(size, "size", 0)}
+    function = home.Jittered(**settings) if kind == "input" else home.Noisy(kind=kind, **settings)
+    name = f"noisy {problem.name}"
+    return attrs.evolve(problem, name=name, function=function, noisy=True, batch=False)
+
+
+def with_box(
+    problem: Problem, bounds: ArrayLike | None, *, start: ArrayLike | None = None
+) -> Problem:
+    """The same function searched within other `bounds`, or without any if they are None.
+
+    One (low, high) pair serves every coordinate. A swarm starts in `start`, by default the new box.
+    """
+    _require_problem(problem)
+    first = None if start is None else as_box(start, "start", problem.dim)
+    if bounds is not None:
+        box = as_box(bounds, "bounds", problem.dim)
+    else:
+        box = problem.start if first is None else first
+    boxed = attrs.evolve(
+        problem, bounds=box, start=box if first is None else first, bounded=bounds is not None
+    )
+    return _without_lost_optimum(boxed)
+
+
+def compose(
+    problems: Sequence[Problem],
+    *,
+    widths: ArrayLike = 1.0,
+    heights: ArrayLike = 1.0,
+    levels: ArrayLike | None = None,
+) -> Problem:
+    """A blend, as in CEC 2005, in which each problem rules near its own solution.
+
+    Problem k contributes heights[k] (f_k(x) - its optimum) + levels[k], with a weight that falls
+    off over widths[k] in each coordinate. Levels are by default 0, 100, 200 and so on. The box is
+    the first problem's.
+    """
+    if not isinstance(problems, Sequence) or not problems:
+        raise InputError(f"compose takes a list of one or more problems, not {problems!r}")
+    for problem in problems:
+        _require_problem(problem)
+        if problem.dim != problems[0].dim:
+            raise InputError(f"cannot compose {problems[0]!r} with {problem!r}: dimensions differ")
+        if problem.solution is None or problem.optimum is None:
+            raise InputError(f"{problem.name} needs a known solution and optimum to be composed")
+    first, count = problems[0], len(problems)
+    widths = as_finite(widths, "widths", (count,), ())
+    heights = as_finite(heights, "heights", (count,), ())
+    levels = as_finite(100 * np.arange(count) if levels is None else levels, "levels", (count,), ())
+    if min(widths.min(), heights.min()) <= 0:
+        raise InputError(f"widths and heights must be positive, not {widths} and {heights}")
+
+    centres = np.array([problem.solution for problem in problems])
+    least = np.array([problem.optimum for problem in problems]) - [p.bias for p in problems]
+    best = int(levels.argmin())
+    settings: dict[str, Any] = {"centres": centres, "widths": widths, "heights": heights}
+    settings["levels"] = levels - levels[best] - heights * least
+    functions: tuple[Any, ...] = tuple(problem.function for problem in problems)
+    function: Any
+    if all(problem.compiled for problem in problems):
+        function = Composition(components=functions, damped=True, **settings)
+    else:
+        functions = tuple(wrappers.Compiled(p) if p.compiled else p.function for p in problems)
+        function = wrappers.Composition(components=functions, **settings)
+    for k in np.flatnonzero((centres == centres[best]).all(axis=1) & (levels > levels[best]))[:1]:
+        raise InputError(f"problems {best} and {k} have the same solution; shift them apart first")
+    blend = Problem(
+        function,
+        first.bounds,
+        name=f"composition of {', '.join(problem.name for problem in problems)}",
+        bounded=first.bounded,
+        start=first.start,
+        optimum=levels[best],
+        bias=levels[best],
+        solution=centres[best],
+        floor=_SHIFTED_FLOOR,
+        noisy=any(problem.noisy for problem in problems),
+    )
+    return _without_lost_optimum(blend)
+
+
+def _require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {problem!r}; "
+            "make one with get_problem(name, dim) or Problem(function, bounds)"
+        )
+
+
+def _generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(as_whole(seed, "seed", 0))
+
+
+def _minus(function: Any, offset: Vector) -> Any:
+    if not offset.any():
+        return function
+    if isinstance(function, Function):
+        return chain(minus(offset), function)
+    return wrappers.Shifted(function, offset)
+
+
+def _times(function: Any, matrix: Matrix) -> Any:
+    if isinstance(function, Function):
+        return chain(times(matrix), function)
+    return wrappers.Rotated(function, matrix)
+
+
+def _moved(problem: Problem, how: str, function: Any, solution: Vector | None) -> Problem:
+    # Doubles are coarse away from the origin, so rounding stops a search sooner there.
+    coarse = how == "shifted"
+    moved = attrs.evolve(
+        problem,
+        name=f"{how} {problem.name}",
+        function=function,
+        solution=solution,
+        floor=max(problem.floor, _SHIFTED_FLOOR if coarse else 0.0),
+        batch=False,
+    )
+    return _without_lost_optimum(moved)
+
+
+def _without_lost_optimum(problem: Problem) -> Problem:
+    """Forget the optimum unless its solution is known to be within the search's reach."""
+    solution, (low, high) = problem.solution, problem.bounds.T
+    if solution is None or (problem.bounded and np.any((solution < low) | (solution > high))):
+        return attrs.evolve(problem, optimum=None, solution=None)
+    return problem
