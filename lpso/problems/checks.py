@@ -14,7 +14,7 @@ from lpso.errors import InputError
 def as_floats(given: Any, what: str) -> np.ndarray:
     try:
         array = np.asarray(given)
-        if array.dtype.kind not in "biufO" or given is None:
+        if array.dtype.kind not in "biufO" or (array.dtype == object and None in array.flat):
             raise TypeError
         return np.asarray(array, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):

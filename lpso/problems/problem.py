@@ -97,9 +97,14 @@ class Problem:
                 f"{self.name} takes a point of length {self.dim}, or one such point a row; "
                 f"got shape {points.shape}"
             )
-        seed = None if seed is None else as_whole(seed, "seed", 0)
-        evaluate = self._evaluator(seed) if self.noisy and seed is not None else self._evaluate
-        values = evaluate(points.reshape(-1, self.dim)) + self.bias
+        evaluate = self._evaluate if seed is None else self.evaluator(as_whole(seed, "seed", 0))
+        rows = points.reshape(-1, self.dim)
+        values = evaluate(rows) + self.bias
+        if values.shape != (len(rows),):
+            raise InputError(
+                f"{self.name} must give one number a point, but gave shape {values.shape} "
+                f"for {len(rows)} point(s)"
+            )
         return float(values[0]) if points.ndim == 1 else values
 
     def objective(self, seed: Any) -> Function | Callable[..., Any]:
@@ -108,17 +113,22 @@ class Problem:
 
     @functools.cached_property
     def _evaluate(self) -> Callable[[Matrix], Vector]:
-        return self._evaluator(None)
+        return self.evaluator(None)
 
-    def _evaluator(self, seed: int | None) -> Callable[[Matrix], Vector]:
+    def evaluator(self, seed: int | None) -> Callable[[Matrix], Vector]:
+        """`function` for one run, at one point a row."""
         function = self.objective(seed)
         if isinstance(function, Function):
             from lpso.engine.evaluation import Evaluator
 
             return Evaluator(function, self.dim, seed)
-        if self.batch:
-            return lambda rows: np.asarray(function(rows.copy()) if len(rows) else [], dtype=float)
-        return lambda rows: np.array([float(function(row)) for row in rows.copy()])
+
+        def evaluate(rows: Matrix) -> Vector:
+            rows = rows.copy()  # the function may write to its argument
+            values = function(rows) if self.batch and len(rows) else list(map(function, rows))
+            return as_floats(values, f"the values of {self.name}")
+
+        return evaluate
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(Problem, **attrs.asdict(self, recurse=False)), ()

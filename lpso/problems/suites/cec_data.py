@@ -73,7 +73,7 @@ def _installed(year: int) -> list[Path]:
 
 @functools.lru_cache(maxsize=64)
 def _read(path: Path, *version: int) -> Vector:
-    words = read_text(path, _LARGEST_FILE).replace(",", " ").split()
+    words = read_text(path, _LARGEST_FILE).split()
     try:
         numbers = np.array([float(word) for word in words])
     except ValueError as error:
