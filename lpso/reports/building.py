@@ -6,7 +6,7 @@ import attrs
 
 from lpso.reports.analysis import Analysis
 from lpso.reports.document import Finding, Report, Section
-from lpso.reports.sections import ablation, errors, progress, protocol, ranking
+from lpso.reports.sections import ablation, errors, progress, protocol, ranking, reproduction
 from lpso.studies.results import Results
 
 # What opens the report of each kind of study (`results.about["kind"]`): a finding, and sections.
@@ -27,6 +27,8 @@ SECTIONS: tuple[Callable[[Analysis], Section | None], ...] = (
 def build_report(results: Results, reference: str | None = None, test: str = "rank-sum") -> Report:
     """What the report says. `reference`, by default the first variant, meets the rest in `test`."""
     kind = results.about.get("kind", "study")
+    if kind == "reproduction":
+        return reproduction.report(results, reference, test, SECTIONS)
     analysis = Analysis(results, reference or results.variants[0].name, test)
     if kind == "ablation":
         analysis = attrs.evolve(analysis, interest=ablation.by_interest(results))

@@ -13,6 +13,8 @@ from lpso.errors import InputError, unknown
 from lpso.studies.store import FILE_NAME, open_store
 from lpso.studies.traces import Trace
 
+_STATISTICS = ("mean", "deviation", "median", "best", "worst")
+
 
 @attrs.frozen
 class VariantRecord:
@@ -52,7 +54,7 @@ class Runs:
     seconds: NDArray[np.float64]
     failures: Mapping[int, str]
     _folder: Path = attrs.field(repr=False)
-    _key: str = attrs.field(repr=False)
+    key: str = attrs.field(repr=False)  # a digest of all that determines these runs
 
     def __len__(self) -> int:
         return len(self.seeds)
@@ -83,7 +85,7 @@ class Runs:
             return []
         span = range(int(self.seeds[0]), int(self.seeds[-1]) + 1)
         with open_store(self._folder) as store:
-            by_seed = dict(store.runs(self._key, span, f"seed, {column}"))
+            by_seed = dict(store.runs(self.key, span, f"seed, {column}"))
         return [by_seed[seed] for seed in self.seeds.tolist()]
 
 
@@ -139,10 +141,43 @@ class Results:
         cells = (runs for column in self._cells.values() for runs in column.values())
         return sum(len(self.seeds) - len(runs) - len(runs.failures) for runs in cells)
 
+    def summary(self) -> list[dict[str, Any]]:
+        """A record for each variant on each problem, such as `pandas.DataFrame` takes."""
+        from lpso.studies.statistics import summarize
+
+        records = []
+        for variant in self.variants:
+            for problem in self.problems:
+                runs = self.runs(variant, problem)
+                record = {"variant": variant.name, "problem": problem.name, "dim": problem.dim}
+                record |= {
+                    "budget": problem.budget,
+                    "runs": len(runs),
+                    "failed": len(runs.failures),
+                }
+                errors = summarize(runs.errors) if runs else None
+                records.append(record | {key: getattr(errors, key, None) for key in _STATISTICS})
+        return records
+
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
     """The study that was last run into `folder`."""
     return read_study(folder, stored_studies(folder)[-1])
+
+
+def current_results(folder: str | os.PathLike[str]) -> list[Results]:
+    """The last study in `folder`, and of a paper also the last study of each other table."""
+    descriptions = stored_studies(folder)
+    paper = descriptions[-1]["about"].get("paper")
+    if descriptions[-1]["about"].get("kind") != "reproduction":
+        return [read_study(folder, descriptions[-1])]
+    tables = {
+        each["about"]["position"]: each
+        for each in descriptions
+        if each["about"].get("kind") == "reproduction"
+        and each["about"]["paper"]["name"] == paper["name"]
+    }
+    return [read_study(folder, tables[position]) for position in sorted(tables)]
 
 
 def stored_studies(folder: str | os.PathLike[str]) -> list[dict[str, Any]]:

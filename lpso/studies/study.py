@@ -11,7 +11,8 @@ from typing import Any
 import attrs
 
 from lpso.errors import InputError
-from lpso.problems import Problem, get_problem, suite
+from lpso.problems import Problem, catalogue, get_problem, suite
+from lpso.problems.suites.bbob import Bbob
 from lpso.recipe import Recipe, load_recipe
 from lpso.studies.rivals import Rival
 
@@ -184,21 +185,25 @@ def named_variant(given: SolverLike) -> Variant:
 def _tasks(
     given: Any, dims: Any, instances: Any, budget: Any, budget_per_dim: Any
 ) -> tuple[Task, ...]:
-    items = listed(given)
-    if all(isinstance(item, Task) for item in items):
-        return tuple(items)
+    tasks: list[Task] = []
+    for item in listed(given):
+        if isinstance(item, Task):
+            tasks.append(item)
+        else:
+            tasks += [
+                Task(problem_name(problem), problem, budget_for(problem, budget, budget_per_dim))
+                for problem in find_problems(item, dims, instances)
+            ]
+        check_size("problems", len(tasks), MOST_CELLS)
+    return with_dimensions(tasks)
+
+
+def budget_for(problem: Problem, budget: Any, budget_per_dim: Any) -> int:
     if (budget is None) == (budget_per_dim is None):
-        raise InputError("a study needs either budget or budget_per_dim, and not both")
+        raise InputError("give the evaluations of a run as either budget or budget_per_dim")
     if budget is None:
-        each = whole("budget_per_dim", budget_per_dim, 1, LARGEST_BUDGET)
-    else:
-        budget = whole("budget", budget, 1, LARGEST_BUDGET)
-    problems = [problem for item in items for problem in find_problems(item, dims, instances)]
-    names = distinct_names(problems)
-    return tuple(
-        Task(name, problem, budget or each * problem.dim)
-        for name, problem in zip(names, problems, strict=True)
-    )
+        budget = problem.dim * whole("budget_per_dim", budget_per_dim, 1, LARGEST_BUDGET)
+    return whole("budget", budget, 1, LARGEST_BUDGET)
 
 
 def find_problems(given: str | Problem, dims: Any, instances: Any) -> list[Problem]:
@@ -207,18 +212,46 @@ def find_problems(given: str | Problem, dims: Any, instances: Any) -> list[Probl
         return [given]
     if not isinstance(given, str):
         raise InputError(f"a problem is a name or a Problem, not {given!r}")
-    names = [given] if "/" in given else suite(given)
+    names = problem_names(given)
     dims, instances = listed(dims), listed(instances)
+    if not dims or not instances:
+        raise InputError("a list of dims or instances cannot be empty")
     check_size("problems", len(names) * len(dims) * len(instances), MOST_CELLS)
-    return [
-        get_problem(name, dim, instance=instance)
+    # What a study asks of all its problems does not bind one with a single dimension or instance.
+    fixed = {entry.name for entry in catalogue() if len(entry.allowed) == 1}
+    wanted = [
+        (name, None if name in fixed else dim, instance if name.startswith("bbob/") else None)
         for dim in dims
         for name in names
         for instance in instances
     ]
+    unique = {repr(request): request for request in wanted}.values()
+    return [get_problem(name, dim, instance=instance) for name, dim, instance in unique]
 
 
-def distinct_names(problems: list[Problem]) -> list[str]:
-    """Each problem's name, with its dimension if the study has the problem at several."""
-    dims = Counter(name for name, _ in {(problem.name, problem.dim) for problem in problems})
-    return [f"{p.name} {p.dim}-D" if dims[p.name] > 1 else p.name for p in problems]
+def problem_names(given: str) -> list[str]:
+    """The name of a problem, or the names in a suite."""
+    name = given.strip().lower().rstrip("/")
+    is_suite = any(entry.suite == name for entry in catalogue())
+    return suite(name) if is_suite else [name]
+
+
+def instance_of(problem: Problem) -> int | None:
+    return problem.function.instance if isinstance(problem.function, Bbob) else None
+
+
+def problem_name(problem: Problem, label: str | None = None) -> str:
+    """Its name in a study, where all instances but the first say which they are."""
+    instance = instance_of(problem)
+    return f"{label or problem.name}{'' if instance in (None, 1) else f' i{instance}'}"
+
+
+def with_dimensions(tasks: list[Task]) -> tuple[Task, ...]:
+    """The tasks, with the dimension in the name of any that comes at several."""
+    dims = Counter(name for name, _ in {(task.name, task.problem.dim) for task in tasks})
+    return tuple(
+        attrs.evolve(task, name=f"{task.name} {task.problem.dim}-D")
+        if dims[task.name] > 1
+        else task
+        for task in tasks
+    )

@@ -1,0 +1,28 @@
+"""lpso export: stored runs in a form for other tools."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lpso.cli._running import say
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(help="The results of a study.")],
+    form: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="csv: a row a run. traces: CSV of convergence. iohanalyzer: a folder for it.",
+        ),
+    ] = "csv",
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="By default, beside the results.")
+    ] = None,
+) -> None:
+    """Write a study's runs as CSV, or for IOHanalyzer."""
+    from lpso.studies.export import export_results
+
+    say(f"Wrote {export_results(folder, form, out)}")

@@ -1,0 +1,56 @@
+"""lpso study: the runs that a study file describes."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lpso.cli._running import (
+    Json,
+    Out,
+    Scheduler,
+    Workers,
+    conclude,
+    results_folder,
+    resumable,
+    say,
+)
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="A study in TOML.")],
+    runs: Annotated[int | None, typer.Option(metavar="N", help="Instead of the file's.")] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Check the file and state its size; run nothing.")
+    ] = False,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Run recipes and rivals on problems, many times each. Running again does what is missing."""
+    from lpso.studies.running import run_study
+    from lpso.studies.study_file import load_study
+
+    study = load_study(file, runs=runs)
+    say(f"{study.title}: {study}")
+    if check:
+        return
+    folder = results_folder(out, file.stem)
+    with resumable(folder):
+        results = run_study(study, folder, workers=workers, scheduler=scheduler, progress=True)
+
+    from lpso.reports.analysis import Analysis
+    from lpso.reports.document import Report
+    from lpso.reports.sections import errors, protocol, ranking
+    from lpso.reports.terminal import print_finding, print_json, print_table
+
+    if json:
+        print_json(results.summary())
+    else:
+        analysis = Analysis(results, results.variants[0].name)
+        finding, sections = ranking.study_finding(analysis), [errors.final_errors(analysis)]
+        report = Report(results.title, "", finding, sections, protocol.warnings(results))
+        print_table(report.tables[0])
+        print_finding(report)
+    conclude(folder, [results])

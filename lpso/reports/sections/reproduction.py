@@ -1,0 +1,232 @@
+"""A paper's published figures beside ours, its claims, and where an added recipe ranks."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+import attrs
+
+from lpso.errors import InputError, unknown
+from lpso.reports.analysis import Analysis
+from lpso.reports.document import Cell, Figure, Finding, Report, Section, Table, Tone, Value, number
+from lpso.reports.wording import counted, listing
+from lpso.studies.papers import (
+    VERDICTS,
+    Outcome,
+    ReproducedTable,
+    Reproduction,
+    open_reproduction,
+    tally,
+)
+from lpso.studies.results import Results
+
+_TONES: dict[str, Tone] = {
+    "match": "good",
+    "holds": "good",
+    "close": "",
+    "better": "bad",
+    "worse": "bad",
+    "failed": "bad",
+    "does not hold": "bad",
+}
+
+
+def in_words(verdicts: Counter[str]) -> str:
+    others = [f"{verdicts[verdict]} {verdict}" for verdict in VERDICTS[1:] if verdicts[verdict]]
+    head = f"{verdicts['match']} of {counted(verdicts.total(), 'cell')} match"
+    return f"{head} ({', '.join(others)})" if others else head
+
+
+def report(
+    results: Results,
+    reference: str | None,
+    test: str,
+    details: Sequence[Callable[[Analysis], Section | None]],
+) -> Report:
+    """All that the folder holds of the paper, then the `details` of each table's last study."""
+    paper = open_reproduction(results.folder, results.about["paper"]["name"])
+    latest = {study.about["layout"]["name"]: study for study in paper.results}
+    sections, cautions = [section(table) for table in paper.tables], warnings(paper)
+    anywhere = [variant.name for study in latest.values() for variant in study.variants]
+    if reference is not None and reference not in anywhere:
+        raise InputError(unknown("reference", reference, dict.fromkeys(anywhere)))
+    for table in paper.tables:
+        study = latest[table.layout.name]
+        names = [variant.name for variant in study.variants]
+        first = next(
+            name for name in (reference, *table.added, *table.layout.own, *names) if name in names
+        )
+        analysis = Analysis(study, str(first), test)
+        sections += [_of_table(found, table) for detail in details if (found := detail(analysis))]
+        if lacking := study.missing + len(study.failures):
+            cautions.append(
+                f"{counted(lacking, 'run')} of {_label(table)} failed or are yet to do."
+            )
+    scope = " · ".join(filter(None, [paper.source, run_counts(paper.outcomes)]))
+    return Report(paper.title, scope, finding(paper), sections, cautions)
+
+
+def _of_table(part: Section, table: ReproducedTable) -> Section:
+    blocks = [
+        attrs.evolve(block, name=f"{stem(table)}-{block.name}")
+        if isinstance(block, Table | Figure)
+        else block
+        for block in part.blocks
+    ]
+    return Section(f"{part.title}, {_label(table)}", blocks)
+
+
+def finding(paper: Reproduction) -> Finding:
+    own, others = paper.totals(own=True), paper.totals(own=False)
+    points = [f"The paper's own algorithm: {in_words(own)}."] if own else []
+    points += [f"The other columns: {in_words(others)}."] if others else []
+    claims = Counter(found.verdict for table in paper.tables for found in table.findings)
+    if tested := claims["holds"] + claims["does not hold"]:
+        points.append(f"{claims['holds']} of {counted(tested, 'claim')} tested hold.")
+    for table in paper.tables:
+        order = [standing.name for standing in table.ranking()]
+        points += [
+            f"{name} ranks {order.index(name) + 1} of {len(order)} in {_label(table)}."
+            for name in table.added
+            if order
+        ]
+    headline, *rest = points or ["These runs meet no published figure, and test no claim."]
+    return Finding(headline, rest)
+
+
+def warnings(paper: Reproduction) -> list[str]:
+    """What the paper's file and its recipes say of themselves."""
+    noted: dict[str, dict[str, None]] = {}
+    for table in paper.tables:
+        for name, note in table.notes.items():
+            noted.setdefault(note, {})[name] = None
+    notes = [f"{listing(list(names), 3)}: {note}" for note, names in noted.items()]
+    return [paper.note, *notes] if paper.note else notes
+
+
+def heading(table: ReproducedTable) -> str:
+    label = _label(table)
+    return ": ".join(filter(None, [label[0].upper() + label[1:], table.layout.title]))
+
+
+def _label(table: ReproducedTable) -> str:
+    name = table.layout.name
+    return f"table {name}" if table.layout.figures else f'study "{name}"'
+
+
+def stem(table: ReproducedTable) -> str:
+    """The start of the names of a table's files."""
+    return "table-" + re.sub(r"[^\w-]+", "-", table.layout.name.lower())
+
+
+def section(table: ReproducedTable) -> Section:
+    blocks: list[str | Table] = [table.layout.note] if table.layout.note else []
+    blocks += results(table)
+    if table.layout.figures:
+        blocks.append(side_by_side(table))
+    return Section(heading(table), blocks)
+
+
+def results(table: ReproducedTable) -> list[Table]:
+    """What the runs show, as the terminal prints it."""
+    figures = verdicts(table, table.attempted) if table.layout.figures else side_by_side(table)
+    return [figures, *filter(None, (claims(table), ranking(table)))]
+
+
+def verdicts(table: ReproducedTable, outcomes: Iterable[Outcome]) -> Table:
+    order = [*table.layout.algorithms, *table.added]
+    cells = sorted(outcomes, key=lambda cell: order.index(cell.algorithm))
+    rows: list[list[Cell | Value]] = [
+        [
+            cell.algorithm,
+            cell.function,
+            _problem(table, cell),
+            cell.dim,
+            cell.published,
+            cell.measured,
+            cell.median,
+            cell.runs,
+            _verdict(cell.verdict),
+        ]
+        for cell in cells
+    ]
+    columns = ["algorithm", "function", "problem", "dim", "published", "our mean", "our median"]
+    counts = tally(cells)
+    caption = f"Mean final errors: {in_words(counts)}." if counts else "Mean final errors."
+    return Table(f"{stem(table)}-verdicts", caption, [*columns, "runs", "verdict"], rows)
+
+
+def _problem(table: ReproducedTable, cell: Outcome) -> str:
+    return table.problems[table.layout.row_name(cell.function, cell.dim)].problem
+
+
+def _verdict(verdict: str) -> Cell:
+    return Cell(verdict, tone=_TONES.get(verdict, "muted"))
+
+
+def side_by_side(table: ReproducedTable) -> Table:
+    """The table as a paper prints it: a column for each algorithm, published and then ours."""
+    layout = table.layout
+    rows = [name for name in (layout.row_name(*row) for row in layout.rows) if name in table.runs]
+    columns: dict[str, list[float | None]] = {}
+    for name in (*layout.algorithms, *table.added):
+        cells = [table.cells[row, name] for row in rows]
+        if any(cell.published is not None for cell in cells):
+            only = "" if name in layout.runnable else " only"
+            columns[f"{name} (published{only})"] = [cell.published for cell in cells]
+        if any(cell.runs for cell in cells):
+            columns[f"{name} (ours)" if layout.figures else name] = [c.measured for c in cells]
+    body = []
+    for index, row in enumerate(rows):
+        means = [column[index] for column in columns.values()]
+        best = min((mean for mean in means if mean is not None), default=None)
+        shown = [Cell(mean, strong=number(mean) == number(best) != "n/a") for mean in means]
+        body.append([Cell(row), *shown])
+    caption = f"Mean final errors, the least in bold. Ours are of {run_counts(table.attempted)}."
+    return Table(
+        f"{stem(table)}-means", caption, ["function", *columns], body, bool(layout.figures)
+    )
+
+
+def run_counts(outcomes: Iterable[Outcome]) -> str:
+    counts = sorted({cell.runs for cell in outcomes if cell.runs}) or [0]
+    return counted(counts[0], "run") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} runs"
+
+
+def claims(table: ReproducedTable) -> Table | None:
+    rows: list[list[Cell | Value]] = [
+        [
+            found.claim.says,
+            *(", ".join(names) for names in (found.ahead, found.level, found.behind)),
+            found.runs,
+            _verdict(found.verdict),
+        ]
+        for found in table.findings
+    ]
+    caption = (
+        "The paper's claims. Ahead and behind are by the rank-sum test at 0.05. A claim holds if"
+        " most of its functions bear it out."
+    )
+    columns = ["claim", "ahead on", "level on", "behind on", "runs", "verdict"]
+    return Table(f"{stem(table)}-claims", caption, columns, rows) if rows else None
+
+
+def ranking(table: ReproducedTable) -> Table | None:
+    standings = table.ranking()
+    rows: list[list[Cell | Value]] = [
+        [
+            place,
+            Cell(standing.name, strong=standing.name in table.added),
+            "published" if table.layout.figures and standing.name not in table.added else "ours",
+            standing.score,
+            standing.p,
+            {None: "", True: "yes", False: "no"}[standing.rejected],
+        ]
+        for place, standing in enumerate(standings, 1)
+    ]
+    caption = (
+        f"Holm-Bonferroni ranking by means. On each function the best scores {len(standings)}"
+        " and the worst 1."
+    )
+    columns = ["rank", "algorithm", "figures", "score", "p", "behind the first"]
+    return Table(f"{stem(table)}-ranking", caption, columns, rows) if rows else None

@@ -1,0 +1,226 @@
+"""A paper as data: a study file with a section for each table, and the published figures."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lpso.errors import InputError, unknown
+from lpso.files import read_toml
+from lpso.recipe import RECIPES_FOLDER
+from lpso.studies.papers.claims import Claim, read_claim
+from lpso.studies.papers.figures import Figure, read_figures
+from lpso.studies.sections import document, fold, match, section, table, text, texts, within
+from lpso.studies.study import listed, problem_names, whole
+from lpso.studies.study_file import (
+    STUDY_KEYS,
+    Entry,
+    load_plugins,
+    problem_entries,
+    read_variants,
+    variant_entries,
+)
+
+PAPERS_FOLDER = RECIPES_FOLDER / "papers"
+_SHARED_KEYS = (*(key for key in STUDY_KEYS if key != "instances"), "own", "note", "claims")
+_TABLE_KEYS = (*_SHARED_KEYS, "algorithms", "functions")
+_PAPER_KEYS = (*_TABLE_KEYS, "source", "figures", "first", "tables", "plugins")
+
+
+@attrs.frozen
+class Layout:
+    """What one table of a paper shows. It is stored with the runs, so a report needs no paper."""
+
+    name: str
+    title: str
+    note: str
+    algorithms: Sequence[str]
+    own: Sequence[str]
+    runnable: Sequence[str]
+    rows: Sequence[tuple[str, int]]
+    figures: Sequence[Figure]
+    claims: Sequence[Claim]
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "Layout":
+        rich = {
+            "rows": [(function, dim) for function, dim in record["rows"]],
+            "figures": [Figure(**figure) for figure in record["figures"]],
+            "claims": [Claim(**claim) for claim in record["claims"]],
+        }
+        return cls(**{**record, **rich})
+
+    def row_name(self, function: str, dim: int) -> str:
+        several = any(name == function and other != dim for name, other in self.rows)
+        return f"{function} {dim}-D" if several else function
+
+
+@attrs.frozen
+class Table:
+    """A table's layout, and the entries of the file that say how to run its rows and columns."""
+
+    layout: Layout
+    protocol: Mapping[str, Any]
+    variants: Mapping[str, Entry]
+    problems: Mapping[str, Entry]
+
+
+@attrs.frozen
+class Paper:
+    """`first` names the tables that are run when none is asked for."""
+
+    name: str
+    title: str
+    source: str
+    note: str
+    tables: Mapping[str, Table] = attrs.field(repr=False)
+    first: Sequence[str]
+    path: Path
+
+
+def paper_names() -> list[str]:
+    return sorted(path.stem for path in PAPERS_FOLDER.glob("*.toml"))
+
+
+def load_paper(name: str | os.PathLike[str]) -> Paper:
+    """A paper that comes with lpso, by its name, or the user's own, by the path of its file."""
+    path = _find(name)
+    given = read_toml(path)
+    with within(path):
+        top = document(given, _PAPER_KEYS)
+        load_plugins(top, path.parent)
+        sheet = path.parent / text(top, "figures", f"{path.stem}.csv")
+    figures = read_figures(sheet) if "figures" in top or sheet.is_file() else []
+    with within(path):
+        sections = table(top.get("tables") or {each.table or "1": {} for each in figures})
+        if not sections:
+            raise InputError(f"has no tables, and there are no figures in {sheet.name}")
+        with within(sheet.name):
+            figures = [attrs.evolve(each, table=_table_of(each, sections)) for each in figures]
+        tables = {}
+        for key, entry in sections.items():
+            with within(f"table {key}"):
+                its_figures = [figure for figure in figures if figure.table == key]
+                tables[key] = _table(
+                    key, section(entry, _TABLE_KEYS), top, its_figures, path.parent
+                )
+        first = [match("table", each, tables) for each in listed(top.get("first", []))]
+        title, source, note = (
+            text(top, "title", path.stem),
+            *(text(top, k, "") for k in ("source", "note")),
+        )
+        return Paper(path.stem, title, source, note, tables, first or list(tables)[:1], path)
+
+
+def _find(name: str | os.PathLike[str]) -> Path:
+    spelled = os.fspath(name)
+    if spelled.lower() in paper_names():
+        return PAPERS_FOLDER / f"{spelled.lower()}.toml"
+    if spelled.lower().endswith(".toml") or os.path.isfile(spelled):
+        return Path(spelled)
+    raise InputError(f"{unknown('paper', spelled, paper_names())}, or the path of a .toml file")
+
+
+def _table_of(figure: Figure, sections: Mapping[str, Any]) -> str:
+    if figure.table is None and len(sections) > 1:
+        raise InputError(
+            f"{figure.algorithm} on {figure.function} needs a table, as there are several"
+        )
+    return match("table", figure.table or next(iter(sections)), sections)
+
+
+def _table(name: str, own: Entry, top: Entry, figures: list[Figure], folder: Path) -> Table:
+    protocol = {**top, **own}
+    if "budget" in own or "budget_per_dim" in own:
+        protocol.update({key: own.get(key) for key in ("budget", "budget_per_dim")})
+    problems = {**_problems(top), **_problems(own)}
+    variants = {**_variants(top, folder, problems), **_variants(own, folder, problems)}
+    figures = _respelled(figures, variants, problems, protocol)
+    algorithms = [match("algorithm", each, variants) for each in texts(protocol, "algorithms")]
+    if not algorithms and not figures:
+        algorithms = list(_variants(own, folder, problems) or variants)
+    algorithms = list(dict.fromkeys([*(figure.algorithm for figure in figures), *algorithms]))
+    functions = [match("function", each, problems) for each in texts(protocol, "functions")]
+    rows = [(figure.function, int(figure.dim or 0)) for figure in figures]
+    for function in functions or ([] if figures else problems):
+        rows += [(function, dim) for dim in _dims(function, problems, protocol)]
+    rows = sorted(dict.fromkeys(rows), key=lambda row: row[1])
+    runnable = [algorithm for algorithm in algorithms if algorithm in variants]
+    if not runnable or not rows:
+        raise InputError("needs problems, and a recipe for at least one of its algorithms")
+    chosen = {match("algorithm", each, variants) for each in texts(protocol, "own")}
+    with within("claims"):
+        functions = list(dict.fromkeys(function for function, _ in rows))
+        claims = [
+            read_claim(each, runnable, functions) for each in listed(protocol.get("claims", []))
+        ]
+    layout = Layout(
+        name,
+        text(own, "title", ""),
+        text(own, "note", ""),
+        algorithms,
+        [algorithm for algorithm in runnable if algorithm in chosen] or runnable,
+        runnable,
+        rows,
+        figures,
+        claims,
+    )
+    return Table(layout, protocol, variants, problems)
+
+
+def _problems(given: Entry) -> dict[str, Entry]:
+    """The entries by the paper's names for them. Unnamed, "classic/sphere" goes by "sphere"."""
+    found = {}
+    for entry in problem_entries(given):
+        if "name" in entry or "function" in entry:
+            found[entry.get("name") or text(entry, "function").rpartition(":")[2]] = entry
+        else:
+            for name in problem_names(text(entry, "problem")):
+                found[name.rpartition("/")[2].lower()] = {**entry, "problem": name}
+    return found
+
+
+def _variants(given: Entry, folder: Path, problems: Mapping[str, Entry]) -> dict[str, Entry]:
+    """The entry that makes each variant. Only one with no plain name has to be read to know."""
+    found = {}
+    for entry in variant_entries(given):
+        if "name" in entry and "grid" not in entry:
+            found[entry["name"]] = entry
+        else:
+            made = read_variants(entry, {}, folder, list(problems))
+            found.update({variant.name: entry for variant in made})
+    return found
+
+
+def _dims(function: str, problems: Mapping[str, Entry], protocol: Entry) -> list[int]:
+    entry = problems[function]
+    bounds = entry.get("bounds")
+    if isinstance(bounds, list) and bounds and isinstance(bounds[0], list):
+        return [len(bounds)]
+    dims = entry.get("dims", protocol.get("dims"))
+    if dims is None:
+        raise InputError(f"{function} has no dimension; give dims, or a dim column of figures")
+    return [whole("dims", dim, 1, 10**9) for dim in listed(dims)]
+
+
+def _respelled(
+    figures: list[Figure],
+    variants: Mapping[str, Entry],
+    problems: Mapping[str, Entry],
+    protocol: Entry,
+) -> list[Figure]:
+    """The figures with their names as the paper's file spells them, and each with a dimension."""
+    spelling = {fold(name): name for name in variants}
+    labels = {fold(entry.get("problem", label)): label for label, entry in problems.items()}
+    labels.update({fold(label): label for label in problems})
+    respelled = []
+    for figure in figures:
+        algorithm = spelling.setdefault(fold(figure.algorithm), figure.algorithm)
+        function = labels.get(fold(figure.function)) or match("function", figure.function, problems)
+        dims = [figure.dim] if figure.dim is not None else _dims(function, problems, protocol)
+        if len(dims) != 1:
+            raise InputError(f"the figures for {function} need a dim column, as it has several")
+        respelled.append(attrs.evolve(figure, algorithm=algorithm, function=function, dim=dims[0]))
+    return respelled

@@ -1,0 +1,205 @@
+"""Running a paper, and holding what is stored against what it published."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lpso.errors import InputError
+from lpso.studies.papers.claims import Finding, examine
+from lpso.studies.papers.figures import Figure
+from lpso.studies.papers.paper import Layout, Paper, load_paper
+from lpso.studies.papers.selection import select_studies
+from lpso.studies.papers.verdicts import verdict
+from lpso.studies.results import ProblemRecord, Results, Runs, read_study, stored_studies
+from lpso.studies.running import run_studies
+from lpso.studies.statistics import Standing, holm_bonferroni, summarize
+
+
+@attrs.frozen
+class Outcome:
+    """One cell of a table. `verdict` is the rule's, or says why there can be none."""
+
+    table: str
+    algorithm: str
+    function: str
+    dim: int
+    published: float | None
+    measured: float | None
+    deviation: float | None
+    median: float | None
+    runs: int
+    verdict: str
+    own: bool
+
+
+@attrs.define(slots=False)
+class ReproducedTable:
+    """A table of a paper with the runs that there are of it, by row name and algorithm."""
+
+    layout: Layout
+    added: list[str] = attrs.field(factory=list)
+    notes: dict[str, str] = attrs.field(factory=dict)
+    problems: dict[str, ProblemRecord] = attrs.field(factory=dict, repr=False)
+    runs: dict[str, dict[str, Runs]] = attrs.field(factory=dict, repr=False)
+
+    def take(self, results: Results) -> None:
+        """Add a later study's runs, unless they are only some of those already here."""
+        self.layout = Layout.from_record(results.about["layout"])
+        self.added += [name for name in results.about["added"] if name not in self.added]
+        self.notes.update({each.name: each.note for each in results.variants if each.note})
+        for problem in results.problems:
+            self.problems[problem.name] = problem
+            row = self.runs.setdefault(problem.name, {})
+            for variant in results.variants:
+                new, old = results.runs(variant, problem), row.get(variant.name)
+                if old is None or (len(new) > len(old) if new.key == old.key else len(new)):
+                    row[variant.name] = new
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str], Outcome]:
+        """Every cell, run or not, by row name and algorithm."""
+        layout = self.layout
+        figures = {(each.function, each.dim, each.algorithm): each for each in layout.figures}
+        return {
+            (layout.row_name(*row), algorithm): self._outcome(
+                *row, algorithm, figures.get((*row, algorithm))
+            )
+            for row in layout.rows
+            for algorithm in (*layout.algorithms, *self.added)
+        }
+
+    @property
+    def attempted(self) -> list[Outcome]:
+        """The cells that a study included."""
+        cells = self.cells.items()
+        return [cell for (row, algorithm), cell in cells if algorithm in self.runs.get(row, {})]
+
+    def _outcome(self, function: str, dim: int, algorithm: str, figure: Figure | None) -> Outcome:
+        layout, row = self.layout, self.layout.row_name(function, dim)
+        runs = self.runs.get(row, {}).get(algorithm)
+        head = (layout.name, algorithm, function, dim, figure.mean if figure else None)
+        own = algorithm in layout.own
+        if not runs:
+            can_run = algorithm in layout.runnable or algorithm in self.added
+            why = "failed" if runs is not None and runs.failures else "not run"
+            return Outcome(*head, None, None, None, 0, why if can_run else "published only", own)
+        problem, sample = self.problems[row], summarize(runs.errors)
+        found = "no figure"
+        if figure:
+            found = verdict(figure, runs.errors, problem.floor, raw=problem.optimum is None)
+        return Outcome(*head, sample.mean, sample.deviation, sample.median, len(runs), found, own)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """How each claim fares. A claim is tested on all of its functions or not at all."""
+        findings = []
+        for claim in self.layout.claims:
+            rows = [self.layout.row_name(*row) for row in self.layout.rows if row[0] in claim.on]
+            is_run = all(row in self.runs for row in rows)
+            runs = [(self.problems[row], self.runs[row]) for row in rows] if is_run else []
+            findings.append(examine(claim, runs))
+        return findings
+
+    def ranking(self) -> Sequence[Standing]:
+        """The added recipes among the published columns, by their means on the rows that were run.
+
+        A table without figures offers its measured columns instead. Errors below a problem's
+        floor tie, and ours are rounded to three digits, as published ones are.
+        """
+        columns: dict[str, list[float | None]] = {}
+        rows = [row for row in self.runs if all(self.runs[row].get(name) for name in self.added)]
+        for name in (*self.added, *self.layout.algorithms):
+            is_published = bool(self.layout.figures) and name not in self.added
+            cells = [self.cells[row, name] for row in rows if (row, name) in self.cells]
+            columns[name] = [cell.published if is_published else cell.measured for cell in cells]
+        floors = [self.problems[row].floor or -np.inf for row in rows]
+        figures = {
+            name: np.maximum([float(f"{mean:.3g}") for mean in means], floors)
+            for name, means in columns.items()
+            if len(means) == len(rows) and None not in means
+        }
+        return holm_bonferroni(figures) if self.added and rows and len(figures) > 1 else []
+
+
+@attrs.frozen
+class Reproduction:
+    """What the runs of a paper show. `results` are its studies, as they are stored."""
+
+    name: str
+    title: str
+    source: str
+    note: str
+    tables: Sequence[ReproducedTable] = attrs.field(repr=False)
+    results: Sequence[Results] = attrs.field(repr=False)
+
+    @classmethod
+    def of(cls, studies: Sequence[Results]) -> "Reproduction":
+        tables: dict[str, ReproducedTable] = {}
+        for results in sorted(studies, key=lambda results: results.about["position"]):
+            layout = Layout.from_record(results.about["layout"])
+            tables.setdefault(layout.name, ReproducedTable(layout)).take(results)
+        return cls(**studies[-1].about["paper"], tables=list(tables.values()), results=studies)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        """The cells that were asked for, table by table."""
+        return [outcome for table in self.tables for outcome in table.attempted]
+
+    def totals(self, own: bool) -> Counter[str]:
+        """The verdicts on the paper's own algorithm, or on the others.
+
+        Where two tables print one figure for the same runs, it counts once.
+        """
+        verdicts: dict[tuple[str, float], Outcome] = {}
+        for table in self.tables:
+            for (row, algorithm), cell in table.cells.items():
+                if cell.runs and cell.published is not None and cell.own == own:
+                    key = table.runs[row][algorithm].key, cell.published
+                    verdicts[key] = max(cell, verdicts.get(key, cell), key=lambda each: each.runs)
+        return tally(verdicts.values())
+
+
+def tally(outcomes: Iterable[Outcome]) -> Counter[str]:
+    """How often each verdict of the rule was given."""
+    return Counter(each.verdict for each in outcomes if each.runs and each.published is not None)
+
+
+def reproduce(
+    paper: Paper | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **choice: Any,
+) -> Reproduction:
+    """Run a paper's protocol into the folder `out`, and judge the runs by its figures.
+
+    With no choice, that is its own algorithm on its first table. `tables`, `algorithms`,
+    `functions`, `dims` and `runs` choose otherwise, `everything` widens what is left open to all
+    that can be run, and `added` puts more recipes or rivals into the tables.
+    """
+    studies = select_studies(paper if isinstance(paper, Paper) else load_paper(paper), **choice)
+    return Reproduction.of(
+        run_studies(studies, out, workers=workers, scheduler=scheduler, progress=progress)
+    )
+
+
+def open_reproduction(folder: str | os.PathLike[str], paper: str | None = None) -> Reproduction:
+    """All that a folder holds of a paper, by default the last one run into it."""
+    found = [each for each in stored_studies(folder) if _paper_of(each)]
+    name = paper or (_paper_of(found[-1]) if found else None)
+    studies = [read_study(folder, each) for each in found if _paper_of(each) == name]
+    if not studies:
+        raise InputError(f"{folder}: holds no reproduction of {name or 'a paper'}")
+    return Reproduction.of(studies)
+
+
+def _paper_of(description: Mapping[str, Any]) -> str | None:
+    about = description["about"]
+    return about["paper"]["name"] if about.get("kind") == "reproduction" else None

@@ -1,0 +1,127 @@
+"""From a paper and a choice of its tables, columns and rows to the studies that run them."""
+
+import fnmatch
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import attrs
+
+from lpso.errors import InputError
+from lpso.recipe import Recipe
+from lpso.studies.papers.paper import Paper, Table
+from lpso.studies.sections import dotted, fold, match, within
+from lpso.studies.study import SolverLike, Study, Task, Variant, listed, named_variant
+from lpso.studies.study_file import on_tasks, read_tasks, read_variants
+
+
+def select_studies(
+    paper: Paper,
+    *,
+    tables: Any = (),
+    algorithms: Any = (),
+    functions: Any = (),
+    dims: Any = (),
+    runs: int | None = None,
+    everything: bool = False,
+    added: Iterable[SolverLike] | SolverLike = (),
+) -> list[Study]:
+    """A study for each chosen table that has some of the chosen algorithms and functions."""
+    names = [match("table", name, paper.tables) for name in listed(tables)]
+    names = names or list(paper.tables if everything else paper.first)
+    chosen = [paper.tables[name] for name in dict.fromkeys(names)]
+    layouts = [table.layout for table in chosen]
+    rows = [row for layout in layouts for row in layout.rows]
+    columns = _columns(listed(algorithms), chosen)
+    labels = _pick("function", listed(functions), [function for function, _ in rows])
+    sizes = _pick("dimension", listed(dims), [str(dim) for _, dim in rows])
+    extras = [named_variant(solver) for solver in listed(added)]
+    studies = []
+    for table, layout in zip(chosen, layouts, strict=True):
+        wanted = columns or (layout.runnable if everything else layout.own)
+        its_columns = [name for name in layout.runnable if name in wanted]
+        its_rows = [
+            (function, dim)
+            for function, dim in layout.rows
+            if (not labels or function in labels) and (not sizes or str(dim) in sizes)
+        ]
+        if its_columns and its_rows:
+            with within(f"{paper.path.name}: table {layout.name}"):
+                studies.append(_study(paper, table, its_columns, its_rows, extras, runs))
+    if not studies:
+        raise InputError("no table has those algorithms, functions and dimensions together")
+    return studies
+
+
+def _pick(what: str, patterns: Sequence[Any], known: Sequence[str]) -> set[str]:
+    """The names that are asked for, in any letter case, where * stands for any text."""
+    picked: set[str] = set()
+    for pattern in map(str, patterns):
+        found = [name for name in known if fnmatch.fnmatchcase(fold(name), fold(pattern))]
+        picked.update(
+            found if "*" in pattern and found else [match(what, pattern, dict.fromkeys(known))]
+        )
+    return picked
+
+
+def _columns(patterns: Sequence[str], tables: Sequence[Table]) -> set[str]:
+    runnable = [name for table in tables for name in table.layout.runnable]
+    published = [name for table in tables for name in table.layout.algorithms]
+    for pattern in patterns:
+        if fold(pattern) in set(map(fold, published)) - set(map(fold, runnable)):
+            raise InputError(f"{pattern} is published only: there is no recipe to run for it")
+    return _pick("algorithm", patterns, runnable)
+
+
+def _study(
+    paper: Paper,
+    table: Table,
+    columns: Sequence[str],
+    rows: Sequence[tuple[str, int]],
+    extras: Sequence[Variant],
+    runs: int | None,
+) -> Study:
+    layout, folder = table.layout, paper.path.parent
+    tasks = [_task(paper, table, function, dim) for function, dim in rows]
+    named = [
+        attrs.evolve(task, name=layout.row_name(*row))
+        for task, row in zip(tasks, rows, strict=True)
+    ]
+    entries = {id(table.variants[name]): table.variants[name] for name in columns}
+    made = {
+        variant.name: on_tasks(variant, tasks, named)
+        for entry in entries.values()
+        for variant in read_variants(entry, table.protocol, folder, list(table.problems))
+    }
+    added = [_under_protocol(extra, table) for extra in extras]
+    about = {
+        "kind": "reproduction",
+        "paper": {key: getattr(paper, key) for key in ("name", "title", "source", "note")},
+        "position": list(paper.tables).index(layout.name),
+        "layout": attrs.asdict(layout),
+        "added": [variant.name for variant in added],
+    }
+    return Study(
+        [*(made[name] for name in columns), *added],
+        named,
+        runs=table.protocol.get("runs", 30) if runs is None else runs,
+        title=f"{paper.name}, table {layout.name}",
+        about=about,
+    )
+
+
+def _task(paper: Paper, table: Table, function: str, dim: int) -> Task:
+    entry = {**table.problems[function], "name": function, "dims": dim}
+    tasks = read_tasks(entry, table.protocol, paper.path.parent)
+    if len(tasks) != 1 or tasks[0].problem.dim != dim:
+        raise InputError(f"problems: {function} must be one problem, of {dim} variables")
+    return attrs.evolve(tasks[0], name=function)
+
+
+def _under_protocol(extra: Variant, table: Table) -> Variant:
+    """The user's recipe with the settings that the paper gives all, such as the swarm's size."""
+    solver = extra.solver
+    if isinstance(solver, Recipe):
+        with within(extra.name):
+            solver = solver.replace(dotted(table.protocol.get("set", {})))
+    is_taken = fold(extra.name) in map(fold, table.layout.algorithms)
+    return Variant(f"{extra.name} (added)" if is_taken else extra.name, solver)

@@ -1,0 +1,153 @@
+"""Where runs are executed: in this process, in local workers, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from concurrent.futures import Future
+from typing import Any, ClassVar
+
+from lpso.errors import InputError
+from lpso.studies.attempts import Order, attempt_all
+from lpso.studies.store import Row
+
+MOST_WORKERS = 1024
+_CONNECT_SECONDS = 10
+_IDLE_SECONDS = 600
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Pool(ABC):
+    """Executes batches of orders. A future raises one of `deaths` if its worker died."""
+
+    is_remote: ClassVar[bool] = True
+    deaths: tuple[type[BaseException], ...] = ()
+    workers: int = 1
+
+    @property
+    def room(self) -> int:
+        """How many batches to have under way, so that no worker waits for its next."""
+        return 2 * self.workers
+
+    @abstractmethod
+    def submit(self, orders: Sequence[Order]) -> "Future[list[Row]]": ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+class ThisProcess(Pool):
+    is_remote = False
+
+    @property
+    def room(self) -> int:
+        return 1
+
+    def submit(self, orders: Sequence[Order]) -> "Future[list[Row]]":
+        future: Future[list[Row]] = Future()
+        future.set_result(attempt_all(orders))
+        return future
+
+    def close(self) -> None:
+        pass
+
+
+class LocalWorkers(Pool):
+    def __init__(self, workers: int) -> None:
+        from joblib.externals import loky
+
+        self.workers = workers
+        self.deaths = (loky.BrokenProcessPool,)
+        self._executor = self._start()
+
+    def _start(self) -> Any:
+        from joblib.externals import loky
+
+        return loky.ProcessPoolExecutor(
+            self.workers,
+            timeout=_IDLE_SECONDS,
+            initializer=_follow_parent,
+            initargs=(os.getpid(),),
+            env={name: os.environ.get(name, "1") for name in _THREAD_LIMITS},
+        )
+
+    def submit(self, orders: Sequence[Order]) -> "Future[list[Row]]":
+        try:
+            return self._executor.submit(attempt_all, orders)
+        except self.deaths:
+            self.close()
+            self._executor = self._start()
+            return self._executor.submit(attempt_all, orders)
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows a launcher may stand between, and an orphan ends by idling instead.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class DaskCluster(Pool):
+    def __init__(self, scheduler: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("a scheduler needs Dask: pip install 'lpso[dask]'") from None
+        is_file = scheduler.lower().endswith(".json")
+        if is_file and not os.path.isfile(scheduler):
+            raise InputError(f"{scheduler}: no such scheduler file")
+        where: dict[str, Any] = {"scheduler_file" if is_file else "address": scheduler}
+        try:
+            self._client = distributed.Client(
+                **where, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        self.deaths = (distributed.KilledWorker,)
+        self._executor = self._client.get_executor(pure=False)
+        self._count_workers()
+
+    def _count_workers(self) -> None:
+        self.workers = max(1, sum(self._client.nthreads().values()))
+        self._counted_at = time.monotonic()
+
+    @property
+    def room(self) -> int:
+        # Workers join as a batch system grants them.
+        if time.monotonic() > self._counted_at + 1:
+            self._count_workers()
+        return super().room
+
+    def submit(self, orders: Sequence[Order]) -> "Future[list[Row]]":
+        return self._executor.submit(_Batch(orders))
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Batch:
+    """Hides orders from Dask, which would search their tuples for tasks."""
+
+    def __init__(self, orders: Sequence[Order]) -> None:
+        self._orders = orders
+
+    def __call__(self) -> list[Row]:
+        return attempt_all(self._orders)
+
+
+def open_pool(workers: int, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        return DaskCluster(scheduler)
+    return ThisProcess() if workers == 1 else LocalWorkers(workers)

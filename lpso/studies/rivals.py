@@ -1,0 +1,148 @@
+"""Optimisers from other libraries, held to the same budget as a recipe."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import attrs
+import numpy as np
+import tomli_w
+from numpy.typing import ArrayLike
+
+from lpso.engine.fingerprint import fingerprint
+from lpso.errors import InputError
+from lpso.optimize.solving import Solution
+from lpso.problems import Problem
+
+Listener = Callable[..., None]
+
+
+class _Stop(BaseException):
+    """Ends a rival's run. It is no Exception, so that the rival's own handlers let it pass."""
+
+
+@attrs.frozen
+class Rival:
+    """An optimiser that is called as `function(fun, bounds, **options)`, as SciPy's are.
+
+    If it has a parameter named `seed` or `rng`, `budget`, or `x0` without a default, it is also
+    given the run's seed, its budget, or a random start. It is stopped when the budget is spent.
+    What it returns is ignored: its result is the best point that it evaluated inside the bounds.
+    """
+
+    function: Callable[..., Any]
+    options: Mapping[str, Any] = attrs.field(factory=dict, converter=dict)
+
+    def __attrs_post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(f"a rival must be callable, not {self.function!r}")
+        if (signature := self._signature()) is not None:
+            positional, named = self._arguments(None, [], 1, 1, None)
+            try:
+                signature.bind(*positional, **named)
+            except TypeError as error:
+                raise InputError(
+                    f"{self.title} cannot be called as (fun, bounds, **options): {error}"
+                ) from None
+
+    @property
+    def title(self) -> str:
+        inner = getattr(self.function, "func", self.function)
+        return str(getattr(inner, "__name__", type(inner).__name__))
+
+    @property
+    def fingerprint(self) -> str:
+        options = sorted(self.options.items())
+        return fingerprint(self.function, options, _Objective, np.__version__, _scipy_version())
+
+    def to_toml(self) -> str:
+        """For the record; an option that is no plain value is kept as text."""
+        options = {
+            key: value if isinstance(value, bool | int | float | str) else repr(value)
+            for key, value in self.options.items()
+        }
+        name = f"{getattr(self.function, '__module__', '')}:{self.title}"
+        return tomli_w.dumps({"function": name, "options": options})
+
+    def solve(
+        self,
+        problem: Problem,
+        budget: int,
+        seed: int,
+        target: float | None = None,
+        on_improvements: Listener | None = None,
+    ) -> Solution:
+        objective = _Objective(problem, budget, seed, target, on_improvements)
+        bounds = [tuple(pair) for pair in problem.bounds.tolist()]
+        x0 = np.random.default_rng(seed).uniform(*problem.start.T)
+        positional, named = self._arguments(objective, bounds, budget, seed, x0)
+        with suppress(_Stop):
+            self.function(*positional, **named)
+        return objective.solution()
+
+    def _signature(self) -> inspect.Signature | None:
+        try:
+            return inspect.signature(self.function)
+        except ValueError:
+            return None
+
+    def _arguments(
+        self, fun: Any, bounds: list[Any], budget: int, seed: int, x0: Any
+    ) -> tuple[list[Any], dict[str, Any]]:
+        signature = self._signature()
+        parameters: Mapping[str, inspect.Parameter] = signature.parameters if signature else {}
+        offered = {"budget": budget, "rng" if "rng" in parameters else "seed": seed}
+        if "x0" in parameters and parameters["x0"].default is inspect.Parameter.empty:
+            offered["x0"] = x0
+        named = {name: value for name, value in offered.items() if name in parameters}
+        if "bounds" in list(parameters)[2:]:
+            return [fun], {**named, "bounds": bounds, **self.options}
+        return [fun, bounds], {**named, **self.options}
+
+
+def _scipy_version() -> str:
+    import scipy
+
+    return str(scipy.__version__)
+
+
+class _Objective:
+    """The `fun` of a rival. It counts the evaluations and keeps the best."""
+
+    def __init__(
+        self, problem: Problem, budget: int, seed: int, target: float | None, tell: Listener | None
+    ) -> None:
+        self._problem, self._evaluate, self._tell = problem, problem.evaluator(seed), tell
+        self._budget, self._target = budget, -math.inf if target is None else target
+        self._spent = 0
+        self._x, self._value, self._error = np.full(problem.dim, np.nan), math.inf, math.inf
+
+    def __call__(self, x: ArrayLike) -> float:
+        if self._spent >= self._budget or self._error <= self._target:
+            raise _Stop
+        problem, point = self._problem, np.array(x, dtype=float)
+        if point.shape != (problem.dim,):
+            raise ValueError(f"fun takes one point of length {problem.dim}, not {point.shape}")
+        self._spent += 1
+        unbiased = float(self._evaluate(point[np.newaxis])[0])
+        value = unbiased + problem.bias
+        error = value if problem.optimum is None else unbiased - (problem.optimum - problem.bias)
+        if error < self._error and self._is_allowed(point):
+            self._x, self._value, self._error = point, value, error
+            if self._tell is not None:
+                self._tell([self._spent], [error])
+        return value
+
+    def _is_allowed(self, point: np.ndarray) -> bool:
+        low, high = self._problem.bounds.T
+        return not self._problem.bounded or bool(np.all((low <= point) & (point <= high)))
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a rival cannot have workers of its own: their evaluations would not count")
+
+    def solution(self) -> Solution:
+        if not self._spent:
+            raise RuntimeError("the rival returned without evaluating fun")
+        return Solution(self._x, self._value, self._error, self._spent)
