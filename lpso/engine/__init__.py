@@ -1,0 +1,1 @@
+"""Swarm state, the loop, random numbers and linking. Knows no algorithm."""

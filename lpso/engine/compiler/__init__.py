@@ -1,0 +1,102 @@
+"""All the low-level numba work. A component's author never sees it.
+
+Each method of a class compiles once, is cached on disk and is called through its address, so a
+new combination of parts compiles nothing.
+"""
+
+from __future__ import annotations
+
+import functools
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from lpso.engine.compiler import cache
+from lpso.engine.compiler.interpreter import as_callback, raise_stashed
+from lpso.engine.layout import Layout, layout_of
+from lpso.engine.nodes import Node
+from lpso.engine.parts import Part, is_built_in, overrides
+
+
+class InterpretedWarning(UserWarning):
+    """A component could not be compiled, and runs as plain Python."""
+
+
+def attach_methods(node: Node, interpreted: bool) -> None:
+    """Put the address of each of a node's interface methods in its table."""
+    layout = node._layout
+    addresses = None if interpreted else _compiled_addresses(layout)
+    if addresses is None:
+        vars(node)["_interpreted"] = True
+        addresses = [_callback(layout, name)[0] for name in layout.slots]
+    node._table[1 : 1 + len(addresses)] = addresses
+
+
+@functools.cache
+def _compiled_addresses(layout: Layout) -> list[int] | None:
+    try:
+        return [_address(layout, name) for name in layout.slots]
+    except Exception as error:
+        if is_built_in(layout.cls):
+            raise
+        warnings.warn(
+            f"{layout.cls.__name__} runs as plain Python, which is slower, because numba "
+            f"cannot compile it: {_reason(error)}",
+            InterpretedWarning,
+            stacklevel=2,
+        )
+        return None
+
+
+def _address(layout: Layout, name: str) -> int:
+    if name == "prepare" and not overrides(layout.cls, name):
+        return 0  # the loop calls only those that exist
+    function = _linked_function(layout, name)
+    signature = layout.slots[name]
+    if is_built_in(function) and not _uses_self(function) and not layout.checked:
+        layout = layout_of(Part)  # one compilation serves every class that inherits it
+    return cache.address(function, layout, signature)
+
+
+def _linked_function(layout: Layout, name: str) -> Callable[..., Any]:
+    """An interface may guard its callers against a checked part's result, in `checked_<name>`."""
+    guard = getattr(layout.cls, f"checked_{name}", None) if layout.checked else None
+    return guard or getattr(layout.cls, name)
+
+
+@functools.cache
+def _uses_self(function: Callable[..., Any]) -> bool:
+    import dis
+
+    return any("self" in str(step.argval) for step in dis.get_instructions(function))
+
+
+@functools.cache
+def _callback(layout: Layout, name: str) -> tuple[int, Any]:
+    return as_callback(_linked_function(layout, name), layout.slots[name], name)
+
+
+def _reason(error: Exception) -> str:
+    """The line of numba's report that names the cause, and the place."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines()]
+    causes = [line for line in lines if line and not line.startswith("Failed in ")]
+    places = [line.rstrip(":") for line in lines if line.startswith('File "')]
+    cause = " ".join(causes[:2] if causes and causes[0].endswith(":") else causes[:1])
+    return f"{cause or type(error).__name__}{f' ({places[0]})' if places else ''}"
+
+
+@functools.cache
+def entry(layout: Layout, name: str, nogil: bool = False) -> Callable[..., Any]:
+    """A method as a function that Python can call, with addresses in place of nodes."""
+    return cache.entry(getattr(layout.cls, name), layout, layout.signature(name), nogil)
+
+
+def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
+    """Call a compiled method of a node from Python."""
+    words = [given._address if isinstance(given, Node) else given for given in arguments]
+    try:
+        return entry(node._layout, name, nogil)(node._address, *words)
+    except SystemError:
+        raise_stashed()
+        raise

@@ -1,0 +1,123 @@
+"""Machine code on disk, keyed by everything that it depends on.
+
+numba's own cache misses an edit to a helper in another file, raises on a damaged entry, and
+needs a source file in a writable place. This one names each entry by a digest of the code, the
+types and the processor, checks its contents, and writes it in one step.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+
+from lpso.engine.fingerprint import engine_fingerprint, fingerprint
+from lpso.engine.layout import Layout, Signature
+from lpso.engine.parts import is_built_in
+from lpso.files import write_atomically
+
+_CHECKSUM = hashlib.sha256().digest_size
+
+#: The functions that this process had to compile.
+compiled: list[str] = []
+_loaded: dict[str, Any] = {}
+
+
+def address(function: Callable[..., Any], layout: Layout, signature: Signature) -> int:
+    """The address of a method, for other compiled code to call."""
+    key = _key(function, layout, "address")
+    with global_compiler_lock:
+        if key not in _loaded:
+            if stored := _read(key, layout):
+                code, symbol = stored
+                library = cpu_target.target_context.codegen().unserialize_library(code)
+            else:
+                result = _compile(function, layout, signature, key, no_cpython_wrapper=True)
+                library, symbol = result.library, result.fndesc.llvm_func_name
+                _write(key, result, lambda: (library.serialize_using_object_code(), symbol))
+            _loaded[key] = library.get_pointer_to_function(symbol), library
+        return _loaded[key][0]
+
+
+def entry(
+    function: Callable[..., Any], layout: Layout, signature: Signature, nogil: bool
+) -> Callable[..., Any]:
+    """A method with a wrapper, for Python to call."""
+    from numba.core.compiler import CompileResult
+
+    key = _key(function, layout, "entry", nogil)
+    with global_compiler_lock:
+        if key not in _loaded:
+            if stored := _read(key, layout):
+                result = CompileResult._rebuild(cpu_target.target_context, *stored)
+            else:
+                result = _compile(function, layout, signature, key, nogil=nogil)
+                _write(key, result, result._reduce)
+            _loaded[key] = result
+        return _loaded[key].entry_point
+
+
+def folder() -> Path:
+    chosen = os.environ.get("LPSO_CACHE_DIR")
+    return Path(chosen) if chosen else platformdirs.user_cache_path("lpso", appauthor=False)
+
+
+@functools.cache
+def _platform() -> str:
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+    options = {name: os.environ.get(name) for name in ("NUMBA_OPT", "NUMBA_BOUNDSCHECK")}
+    return fingerprint(processor, versions, options, engine_fingerprint())
+
+
+def _key(function: Callable[..., Any], layout: Layout, *options: Any) -> str:
+    # A layout's name covers its methods, but `Part` stands in for classes that it does not cover.
+    code = fingerprint(function) if layout.is_interface else ""
+    return fingerprint(function.__qualname__, code, layout.name, options, _platform())
+
+
+def _compile(
+    function: Callable[..., Any], layout: Layout, signature: Signature, key: str, **options: Any
+) -> Any:
+    from lpso.engine.compiler.dispatchers import compile_method
+
+    compiled.append(function.__qualname__)
+    return compile_method(function, layout, signature, key, options)
+
+
+def _read(key: str, layout: Layout) -> Any:
+    try:
+        data = (folder() / f"{key}.bin").read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(data[_CHECKSUM:]).digest() != data[:_CHECKSUM]:
+        return None
+    rtsys.initialize(cpu_target.target_context)
+    if not is_built_in(layout.cls):
+        cpu_target.target_context.refresh()  # users' code may need any of numba's symbols
+    return pickle.loads(data[_CHECKSUM:])
+
+
+def _write(key: str, result: Any, contents: Callable[[], Any]) -> None:
+    if result.library.has_dynamic_globals or result.lifted or result.environment.consts:
+        return  # it refers to objects of this process
+    data = numba.core.serialize.dumps(contents())
+    # With nowhere to write, the code is simply compiled again by the next process.
+    with contextlib.suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+        checksum = hashlib.sha256(data).digest()
+        write_atomically(folder() / f"{key}.bin", checksum + data, durable=False)

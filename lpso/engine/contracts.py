@@ -1,0 +1,115 @@
+"""What the loop calls. The roles of `lpso.components` extend these interfaces."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+
+from lpso.engine.parts import Matrix, Part, Vector, part, slot
+from lpso.engine.randomness import Random
+from lpso.engine.swarm import Swarm
+
+
+class Function(Part):
+    """A compiled objective."""
+
+    @slot
+    def value(self, x: Vector, random: Random) -> float:
+        """The value at `x`, which must not be changed. Noise draws from `random`."""
+        raise NotImplementedError
+
+
+class Turns(Part):
+    """Something that spends evaluations. It never calls the objective: it proposes and is told.
+
+    A turn ends when either method returns False.
+    """
+
+    @slot
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        """Write a point to `out` and return True, or return False to end particle i's turn."""
+        return False
+
+    @slot
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        """Take the proposal, now inside the box, and its value. Return True to propose again."""
+        return False
+
+
+class Number(Part):
+    """A number that may depend on the moment, the particle or chance."""
+
+    @slot
+    def value(self, swarm: Swarm, i: int) -> float:
+        """The value now, for particle i."""
+        raise NotImplementedError
+
+    @slot
+    def fill(self, swarm: Swarm, i: int, out: Vector) -> None:
+        """One value a coordinate."""
+        value = self.value(swarm, i)
+        for d in range(out.size):
+            out[d] = value
+
+
+@part
+class Constant(Number):
+    """What a plain number becomes in a slot that takes a schedule."""
+
+    number: float
+
+    def value(self, swarm: Swarm, i: int) -> float:
+        return self.number
+
+
+class Repair(Part):
+    """Deals with a proposal that has left the box."""
+
+    #: Whether only points inside the box are evaluated.
+    confines: ClassVar[bool] = True
+
+    @slot
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        """Mend `x` and the velocity `v` that led there. Return False to skip the evaluation."""
+        raise NotImplementedError
+
+
+class Renewal(Part):
+    """Decides when the search begins again."""
+
+    @slot
+    def due(self, swarm: Swarm) -> bool:
+        """Whether to begin again, asked after each generation."""
+        raise NotImplementedError
+
+    def next_size(self, size: int) -> int:
+        """The size of the next swarm, given the size that the last one began with."""
+        return size
+
+
+class Headcount(Part):
+    """Decides how many particles go on. The worst by personal best leave."""
+
+    @slot
+    def wanted(self, swarm: Swarm, first_size: int) -> int:
+        """The size wanted now of a swarm that began with `first_size`."""
+        raise NotImplementedError
+
+
+class Scatter(Part):
+    """Places a new swarm. It runs once a start, as ordinary Python."""
+
+    def positions(self, rng: np.random.Generator, size: int, dim: int) -> Matrix:
+        """One point a row in the unit cube, which stands for the starting box."""
+        raise NotImplementedError
+
+    def velocities(self, rng: np.random.Generator, positions: Matrix) -> Matrix:
+        """Velocities for those positions, as shares of the box's width."""
+        return np.zeros_like(positions)
+
+
+def read_schedule(schedule: Number) -> float:
+    """The value of a real setting that holds a schedule, for the particle whose turn it is."""
+    swarm = schedule.home
+    return schedule.value(swarm, min(max(swarm.run.turn - swarm.first, 0), swarm.size - 1))

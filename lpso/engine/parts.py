@@ -1,0 +1,151 @@
+"""Parts: frozen settings, declared state, and plain Python methods that the engine compiles.
+
+Nothing here imports numba. It is needed only when a part is linked.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar, dataclass_transform
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from lpso.engine.linking import Linker
+    from lpso.engine.nodes import Node
+    from lpso.engine.swarm import Swarm
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@attrs.frozen
+class ArrayOf:
+    dtype: str
+    ndim: int
+
+
+Vector = Annotated[NDArray[np.float64], ArrayOf("float64", 1)]
+Matrix = Annotated[NDArray[np.float64], ArrayOf("float64", 2)]
+Indices = Annotated[NDArray[np.int64], ArrayOf("int64", 1)]
+
+Extents = Mapping[str, int]
+
+
+@attrs.frozen
+class State:
+    shape: tuple[str | int | Callable[[Any, Extents], int], ...]
+    dtype: str
+    fill: float
+    lasting: bool
+
+
+def state(
+    *shape: str | int | Callable[[Any, Extents], int],
+    dtype: Any = float,
+    fill: float = 0,
+    lasting: bool = True,
+) -> Any:
+    """Declare a number or an array that a component may change. Each run has its own.
+
+    An axis is "size" (particles), "dim", a number, or the name of a whole-number setting or of a
+    collection. With no axes it is one number. `dtype` is float, int or bool.
+
+    When the swarm shrinks, the remaining particles keep their rows. Pass `lasting=False` for
+    state that holds particle numbers, which must then go back to `fill`.
+    """
+    name = np.dtype(dtype).name
+    if name not in ("float64", "int64", "bool", "uint64"):
+        raise TypeError(f"state holds float, int or bool, not {name}")
+    return State(shape, name, fill, lasting)
+
+
+def slot(method: F) -> F:
+    """Mark a method of an interface, which other parts call through its address."""
+    method.is_slot = True  # type: ignore[attr-defined]
+    return method
+
+
+def helper(function: F) -> F:
+    """Mark a function that is always inlined into the compiled code that calls it."""
+    function.is_inlined = True  # type: ignore[attr-defined]
+    return function
+
+
+def intrinsic(function: F) -> F:
+    """Mark a function whose compiled form is its namesake in `compiler.intrinsics`."""
+    function.is_intrinsic = True  # type: ignore[attr-defined]
+    return function
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+def part(cls: type[T]) -> type[T]:
+    """Make a subclass of `Part` a frozen record of its annotated settings."""
+    return attrs.frozen(cls, kw_only=True, slots=False, eq=False)
+
+
+class Named(Mapping[str, T]):
+    """An ordered, immutable collection of parts by name. Compiled code sees a sequence."""
+
+    def __init__(self, members: Mapping[str, T]) -> None:
+        self._members = dict(members)
+
+    def __getitem__(self, name: Any) -> T:
+        return self._members[name]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._members)
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mapping) and list(self.items()) == list(other.items())
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._members)
+
+
+# The engine's classes refer to each other in a cycle, so annotations are resolved against this.
+ENGINE_CLASSES: dict[str, type] = {}
+
+
+class Part:
+    """Anything that compiled code can hold and call."""
+
+    #: Whether a schedule may stand in for a real-valued setting.
+    schedulable: ClassVar[bool] = False
+
+    if TYPE_CHECKING:
+        #: In compiled code, the swarm or group that the part works for.
+        home: ClassVar[Swarm]
+
+    def __init_subclass__(cls) -> None:
+        if cls.__module__.startswith("lpso.engine."):
+            ENGINE_CLASSES[cls.__name__] = cls
+
+    @slot
+    def prepare(self, swarm: Swarm) -> None:
+        """Called as each generation begins, after the part's own parts."""
+
+    def divide(self, size: int) -> list[int] | None:
+        """The particles given to each member of the part's collection, if it divides them."""
+        return None
+
+    def linked(self, node: Node, linker: Linker) -> Node:
+        """The node that callers of this part should hold."""
+        return node
+
+
+def overrides(cls: type, method: str) -> bool:
+    """Whether a class replaces the default that an interface gives a method."""
+    return not getattr(getattr(cls, method), "is_slot", False)
+
+
+def is_built_in(thing: Any) -> bool:
+    return str(getattr(thing, "__module__", "")).startswith("lpso.")

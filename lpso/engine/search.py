@@ -1,0 +1,176 @@
+"""One search from start to end: the Python driver of the compiled loop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from lpso.engine import loop
+from lpso.engine.assembly import Assembly, Box, Design
+from lpso.engine.compiler import call, entry
+from lpso.engine.compiler.interpreter import raise_stashed
+from lpso.engine.contracts import Function
+from lpso.engine.evaluation import noise_sequence
+from lpso.engine.layout import layout_of
+from lpso.engine.ledger import LOG_LENGTH, Ledger
+from lpso.engine.linking import Linker, new_stream
+from lpso.engine.nodes import Node
+from lpso.engine.parts import Indices, Matrix, Vector
+
+NEVER = 2**62
+
+
+@attrs.frozen(kw_only=True)
+class Terms:
+    """When a search ends, and what it reports on the way."""
+
+    budget: int
+    target: float = -math.inf
+    #: Evaluations without a new best after which it ends.
+    patience: int = NEVER
+    constrained: bool = False
+    #: Keep each new best for `improvements`, and pause when many are waiting.
+    logging: bool = False
+    #: Pause after each generation.
+    reports_generations: bool = False
+
+
+class Search:
+    """Drive it with `run` if it has a compiled function, and otherwise with `ask` and `tell`.
+
+    The same seed gives the same search either way, wherever it is paused or saved.
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        box: Box,
+        terms: Terms,
+        seed: int,
+        function: Function | None = None,
+        x0: Matrix | None = None,
+        checked: bool = False,
+    ) -> None:
+        self.design, self.box, self.terms, self.seed = design, box, terms, seed
+        self.checked = checked
+        extents = {"dim": box.dim, "log": LOG_LENGTH if terms.logging else 0}
+        self.ledger = Node(layout_of(Ledger))._bind(attrs.asdict(terms), extents, None)
+        vars(self.ledger)["_interpreted"] = True  # Python's few questions need no compiling
+        self.random = new_stream(np.random.SeedSequence(seed), box.dim)
+        self._lasting = [self.ledger, self.random]
+        self._function = function and Linker().link(function, None, {"dim": box.dim})
+        if self._function:
+            self._noise = new_stream(noise_sequence(seed), box.dim)
+            self._lasting.append(self._noise)
+        self.starts = 0
+        self._start(design.size, x0)
+
+    @property
+    def done(self) -> bool:
+        return bool(self.ledger.finished())
+
+    @property
+    def swarm(self) -> Node:
+        return self.assembly.swarm
+
+    def run(self, until: int = NEVER) -> None:
+        """Go on until `until` evaluations are spent, the search ends or a pause is due."""
+        while self._resumes(
+            call(self.assembly.run, "advance", self._function, self._noise, until, nogil=True)
+        ):
+            pass
+
+    def ask(self) -> Matrix:
+        """The points that wait for values: a view, and empty at the end or at a pause."""
+        count = self.step(0.0, False)
+        return self.trials[:count]
+
+    def tell(self, values: Vector, violations: Vector | None = None) -> None:
+        """Give the values of the points last asked for."""
+        run = self.assembly.run
+        run.values[: len(values)] = values
+        if violations is not None:
+            run.violations[: len(values)] = violations
+        call(run, "deliver")
+
+    def step(self, value: float, told: bool = True) -> int:
+        """Tell one value and ask again, in one call. The points are the first rows of `trials`."""
+        step = entry(self.assembly.run._layout, "step")
+        try:
+            count = step(self.assembly.run._address, value, told)
+            while count < 0 and self._resumes(count):
+                count = step(self.assembly.run._address, 0.0, False)
+        except SystemError:
+            raise_stashed()
+            raise
+        return max(count, 0)
+
+    def improvements(self) -> tuple[Indices, Vector]:
+        """The evaluation counts and values of the new bests since the last call."""
+        ledger = self.ledger
+        count, ledger.logged = ledger.logged, 0
+        return ledger.logged_at[:count].copy(), ledger.logged_f[:count].copy()
+
+    def snapshot(self) -> dict[str, np.ndarray]:
+        """All state, for `restore` on a search made with the same arguments."""
+        shape = np.array([self.starts, self.assembly.run.first_size, self.swarm.size])
+        return {"shape": shape} | {
+            key: np.array(getattr(node, name)) for key, (node, name) in self._state().items()
+        }
+
+    def restore(self, snapshot: Mapping[str, np.ndarray]) -> None:
+        self.starts, first_size, size = map(int, snapshot["shape"])
+        self._assemble(size, first_size)
+        state = self._state()
+        if state.keys() != snapshot.keys() - {"shape"}:
+            raise ValueError("its state does not fit the recipe's components")
+        for key, (node, name) in state.items():
+            if np.shape(getattr(node, name)) != snapshot[key].shape:
+                raise ValueError(f"{key} has the wrong shape")
+            node._restore(name, snapshot[key])
+
+    def _state(self) -> dict[str, tuple[Node, str]]:
+        labelled = dict(zip(("ledger", "random", "noise"), self._lasting, strict=False))
+        labelled |= self.assembly.labelled()
+        return {
+            f"{label}/{name}": (node, name)
+            for label, node in labelled.items()
+            for name in node._state()
+        }
+
+    def _resumes(self, event: int) -> bool:
+        """Do what the loop stopped for, and say whether to go straight on."""
+        run = self.assembly.run
+        if event == loop.RESTART:
+            due = run.idle < loop.LONGEST_IDLE
+            size = self.design.restart.next_size(run.first_size) if due else run.first_size
+            self._start(size, None)
+        elif event == loop.SHRINK:
+            former = self.assembly
+            self._assemble(run.wanted, run.first_size)
+            self.assembly.inherit(former)
+        else:
+            return False
+        return not self.terms.reports_generations
+
+    def _start(self, size: int, x0: Matrix | None) -> None:
+        self._assemble(size, size)
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(1 << 21, self.starts))
+        self.assembly.place(np.random.Generator(np.random.SFC64(sequence)), x0)
+        self.starts += 1
+
+    def _assemble(self, size: int, first_size: int) -> None:
+        self.assembly = Assembly(
+            self.design,
+            self.box,
+            self.ledger,
+            self.random,
+            size=size,
+            first_size=first_size,
+            reports_generations=self.terms.reports_generations,
+            checked=self.checked,
+        )
+        self.trials: Matrix = self.assembly.run.trials
