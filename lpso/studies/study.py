@@ -166,7 +166,7 @@ def _check_names(what: str, names: list[str]) -> None:
 
 
 def _variants(given: Any) -> tuple[Variant, ...]:
-    items = list(given.items()) if isinstance(given, Mapping) else listed(given)
+    items: list[Any] = list(given.items()) if isinstance(given, Mapping) else listed(given)
     check_size("variants", len(items), MOST_VARIANTS)
     if isinstance(given, Mapping):
         return tuple(Variant(name, solver) for name, solver in items)

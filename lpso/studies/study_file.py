@@ -113,7 +113,7 @@ def _own_problems(entry: Entry, dims: Any, folder: Path) -> list[Problem]:
     if not isinstance(bounds, list) or not bounds:
         raise InputError("bounds must be [low, high], or a list of those with one a variable")
     if isinstance(bounds[0], list):
-        boxes = [bounds]
+        boxes: list[Any] = [bounds]
     elif dims is None:
         raise InputError("one pair of bounds needs dims; or else give a pair for each variable")
     else:
@@ -138,7 +138,7 @@ def read_variants(
         base = load_recipe(first.solver)  # type: ignore[arg-type]
         for changes in (top.get("set", {}), entry.get("set", {})):
             with within("set"):
-                base = base.replace(dotted(changes))
+                base = base.replace(table(changes))
         with within("grid"):
             recipes = grid(base, dotted(entry.get("grid", {})), entry.get("name", first.name))
         with within("on"):
@@ -164,7 +164,7 @@ def _by_problem(recipe: Recipe, on: Any, problems: Sequence[str]) -> dict[str, R
             values = (
                 dict(zip(paths, changes, strict=True)) if isinstance(changes, list) else changes
             )
-            recipes[match("problem", name, problems)] = recipe.replace(dotted(values))
+            recipes[match("problem", name, problems)] = recipe.replace(table(values))
     return recipes
 
 

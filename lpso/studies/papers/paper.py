@@ -9,7 +9,7 @@ import attrs
 
 from lpso.errors import InputError, unknown
 from lpso.files import read_toml
-from lpso.recipe import RECIPES_FOLDER
+from lpso.recipe import shipped_folder
 from lpso.studies.papers.claims import Claim, read_claim
 from lpso.studies.papers.figures import Figure, read_figures
 from lpso.studies.sections import document, fold, match, section, table, text, texts, within
@@ -23,7 +23,7 @@ from lpso.studies.study_file import (
     variant_entries,
 )
 
-PAPERS_FOLDER = RECIPES_FOLDER / "papers"
+PAPERS_FOLDER = shipped_folder() / "papers"
 _SHARED_KEYS = (*(key for key in STUDY_KEYS if key != "instances"), "own", "note", "claims")
 _TABLE_KEYS = (*_SHARED_KEYS, "algorithms", "functions")
 _PAPER_KEYS = (*_TABLE_KEYS, "source", "figures", "first", "tables", "plugins")

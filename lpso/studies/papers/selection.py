@@ -9,7 +9,7 @@ import attrs
 from lpso.errors import InputError
 from lpso.recipe import Recipe
 from lpso.studies.papers.paper import Paper, Table
-from lpso.studies.sections import dotted, fold, match, within
+from lpso.studies.sections import fold, match, within
 from lpso.studies.study import SolverLike, Study, Task, Variant, listed, named_variant
 from lpso.studies.study_file import on_tasks, read_tasks, read_variants
 
@@ -122,6 +122,6 @@ def _under_protocol(extra: Variant, table: Table) -> Variant:
     solver = extra.solver
     if isinstance(solver, Recipe):
         with within(extra.name):
-            solver = solver.replace(dotted(table.protocol.get("set", {})))
+            solver = solver.replace(table.protocol.get("set", {}))
     is_taken = fold(extra.name) in map(fold, table.layout.algorithms)
     return Variant(f"{extra.name} (added)" if is_taken else extra.name, solver)
