@@ -24,8 +24,9 @@ from lpso.engine.lanes import (
 )
 from lpso.engine.parts import Vector, helper, part
 from lpso.engine.randomness import Random
+from lpso.engine.vectors import dot
 from lpso.problems.functions.elementary import cos, cos_turns, exp, log, sin
-from lpso.problems.functions.unimodal import squares, valley
+from lpso.problems.functions.unimodal import valley
 
 SCHWEFEL_SOLUTION = 420.9687462275036
 SCHWEFEL_DEPTH = 418.9828872724338
@@ -70,7 +71,7 @@ class Ackley(Function):
             # Far out, the textbook's cosine depends on how 2 pi z rounds. CEC 2013 F8 goes there.
             wave = cos(2 * math.pi * z) if any_of(abs(z) > 1e3) else cos_turns(z)
             sums = sums + where(positions(i) < len(x), wave, 0.0)
-        bowl = math.exp(-0.2 * math.sqrt(squares(x) / len(x)))
+        bowl = math.exp(-0.2 * math.sqrt(dot(x, x) / len(x)))
         return -20.0 * bowl - math.exp(summed(sums) / len(x)) + 20.0 + math.e
 
 
@@ -82,7 +83,7 @@ class Griewank(Function):
         products = lanes(1.0)
         for i in range(0, len(x), WIDTH):
             products = products * cos(load(x, i) / sqrt(positions(i + 1)))
-        return squares(x) / 4000.0 - product(products) + 1.0
+        return dot(x, x) / 4000.0 - product(products) + 1.0
 
 
 @helper
@@ -269,5 +270,5 @@ class TwoFunnels(Function):
         for i in range(0, len(x), WIDTH):
             z = where(positions(i) < len(x), load(x, i) + apart, 0.0)
             sums = multiply_add(z, z, sums)
-        bowls = min(squares(x), len(x) + narrowing * summed(sums))
+        bowls = min(dot(x, x), len(x) + narrowing * summed(sums))
         return bowls + self.ripples.value(x, random)

@@ -23,15 +23,7 @@ from lpso.engine.lanes import (
 )
 from lpso.engine.parts import Vector, helper, part
 from lpso.engine.randomness import Random
-
-
-@helper
-def squares(x: Vector) -> float:
-    sums = lanes(0.0)
-    for i in range(0, len(x), WIDTH):
-        z = load(x, i)
-        sums = multiply_add(z, z, sums)
-    return summed(sums)
+from lpso.engine.vectors import dot
 
 
 @helper
@@ -46,7 +38,7 @@ class Sphere(Function):
     """sum x_i^2"""
 
     def value(self, x: Vector, random: Random) -> float:
-        return squares(x)
+        return dot(x, x)
 
 
 @part
