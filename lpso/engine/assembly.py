@@ -79,7 +79,6 @@ class Assembly:
             "preparing": [node for node in linker.nodes if overrides(node._layout.cls, "prepare")],
             "floor": lower if confined else np.full(box.dim, -FARTHEST),
             "ceiling": upper if confined else np.full(box.dim, FARTHEST),
-            "synchronous": design.synchronous,
             "shuffled": design.shuffled,
             "first_size": first_size,
             "least_size": design.least_size,

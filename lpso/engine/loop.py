@@ -53,7 +53,6 @@ class Run(Part):
     #: No point outside these limits is ever evaluated.
     floor: Vector
     ceiling: Vector
-    synchronous: bool
     shuffled: bool
     first_size: int
     least_size: int
@@ -185,6 +184,8 @@ class Run(Part):
         for d in range(x.size):
             if not abs(x[d]) < math.inf:
                 x[d], v[d] = swarm.x[mover, d], 0.0
+            if swarm.width[d] == 0:
+                x[d], v[d] = swarm.lower[d], 0.0
         if not self.boundary.repair(swarm, mover, x, v):
             return self.inside(x)
         for d in range(x.size):

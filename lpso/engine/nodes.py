@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -90,6 +90,11 @@ class Node:
         """The declarations of the state that this node owns."""
         fields = self._layout.fields.items()
         return {name: f.state for name, f in fields if f.state and name not in self._borrowed}
+
+    def _children(self) -> Iterator[Node]:
+        for name, held in self._held.items():
+            if name != "home" and not isinstance(held, np.ndarray):
+                yield from held if isinstance(held, tuple) else (held,)
 
     def _restore(self, name: str, value: Any) -> None:
         if isinstance(self._layout.fields[name].kind, ArrayOf):

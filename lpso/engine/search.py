@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
@@ -97,16 +98,24 @@ class Search:
         call(run, "deliver")
 
     def step(self, value: float, told: bool = True) -> int:
-        """Tell one value and ask again, in one call. The points are the first rows of `trials`."""
-        step = entry(self.assembly.run._layout, "step")
+        """Tell and ask again in one call, and return how many rows of `trials` now wait.
+
+        `value` is the first row's; any others must already be in `values`.
+        """
         try:
-            count = step(self.assembly.run._address, value, told)
-            while count < 0 and self._resumes(count):
-                count = step(self.assembly.run._address, 0.0, False)
+            count = self._step(self._address, value, told)
+            while count < 0:
+                if not self._resumes(count):
+                    return 0
+                count = self._step(self._address, 0.0, False)
         except SystemError:
             raise_stashed()
             raise
-        return max(count, 0)
+        return count
+
+    @functools.cached_property
+    def _step(self) -> Callable[[int, float, bool], int]:
+        return entry(layout_of(loop.Run), "step")
 
     def improvements(self) -> tuple[Indices, Vector]:
         """The evaluation counts and values of the new bests since the last call."""
@@ -174,3 +183,5 @@ class Search:
             checked=self.checked,
         )
         self.trials: Matrix = self.assembly.run.trials
+        self.values: Vector = self.assembly.run.values
+        self._address = self.assembly.run._address

@@ -148,21 +148,31 @@ class Swarm(Part):
         self.f[j] = f
         copy(self.x[j], x)
         if f < self.best_f[j]:
-            self._remember(j, x, f)
+            self.remember(j, x, f)
 
     def offer(self, i: int, x: Vector, f: float) -> None:
         """Make an evaluated point particle i's personal best, if it is at least as good."""
         self._expect(i, x)
         self.gain[i], self.moved[i] = max(self.best_f[i] - f, 0.0), 0
-        if f <= self.best_f[i]:
-            self._remember(i, x, f)
+        self.remember(i, x, f)
+
+    @helper
+    def launch(self) -> int:
+        """Say that the proposal is a flight of `mover`, whose velocity a boundary may change."""
+        self._expect(self.mover, self.lower)
+        self.run.flyer = self.first + self.mover
+        return self.mover
 
     @helper
     def _expect(self, i: int, x: Vector) -> None:
         if i < 0 or i >= self.size or x.size != self.dim:
             raise IndexError("no such particle in the swarm, or a point of the wrong length")
 
-    def _remember(self, i: int, x: Vector, f: float) -> None:
+    def remember(self, i: int, x: Vector, f: float) -> None:
+        """As `offer`, but it does not count as the outcome of particle i's turn."""
+        self._expect(i, x)
+        if f > self.best_f[i]:
+            return
         self.best_f[i] = f
         copy(self.best_x[i], x)
         for group in self.run.groups:

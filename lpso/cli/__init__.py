@@ -1,0 +1,71 @@
+"""The command line: a thin module a command. Each imports what is heavy only when it runs."""
+
+import importlib
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from lpso.errors import InputError
+
+COMMANDS = (
+    "list",
+    "show",
+    "diff",
+    "run",
+    "study",
+    "ablate",
+    "tune",
+    "reproduce",
+    "report",
+    "export",
+)
+
+
+def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_about)
+    for name in commands:
+        app.command(name)(importlib.import_module(f"lpso.cli.{name}").command)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import lpso
+
+        print(f"lpso {lpso.__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    """Particle swarm optimisers assembled from pluggable, compiled components."""
+
+
+def _one_line(message: Any, *_: Any, **__: Any) -> str:
+    return f"lpso: warning: {message}\n"
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    warnings.formatwarning = _one_line
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy code page cannot draw a tree
+            stream.reconfigure(errors="replace")
+    named = tuple(name for name in COMMANDS if arguments[:1] == [name])
+    try:
+        build_app(named or COMMANDS)(arguments, prog_name="lpso")
+    except InputError as error:
+        print(f"lpso: {error}", file=sys.stderr)
+        raise SystemExit(2) from None

@@ -1,0 +1,95 @@
+"""Boundaries: what happens to a point outside the box. They are called only for such points."""
+
+from lpso.components.declaration import component
+from lpso.components.roles import Boundary
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector
+from lpso.engine.swarm import Swarm
+
+
+@component("clip")
+class Clip(Boundary):
+    """A coordinate is put on the bound that it crossed, and its velocity is scaled."""
+
+    velocity: float = setting(
+        1.0,
+        "the factor: 1 leaves the velocity alone, 0 stops it, -0.5 rebounds",
+        within=(-1, 1),
+        tune=(-1, 1),
+        neutral=1.0,
+    )
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        factor = self.velocity
+        for d in range(x.size):
+            inside = min(max(x[d], swarm.lower[d]), swarm.upper[d])
+            v[d] *= 1.0 if inside == x[d] else factor
+            x[d] = inside
+        return True
+
+
+class Unclipped(Boundary):
+    def stand_in(self) -> Boundary:
+        return Clip()
+
+
+@component("reflect")
+class Reflect(Unclipped):
+    """The bounds are mirrors, for the position and for the velocity."""
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        for d in range(x.size):
+            lower, width = swarm.lower[d], swarm.width[d]
+            if width > 0 and not lower <= x[d] <= swarm.upper[d]:
+                folded = (x[d] - lower) % (2 * width)
+                x[d] = lower + min(folded, 2 * width - folded)
+                v[d] = -v[d] if folded > width else v[d]
+        return True
+
+
+@component("resample")
+class Resample(Unclipped):
+    """A coordinate is drawn uniformly between where it was and the bound that it crossed.
+
+    Li, Yang and Nguyen (2012), equation 11.
+    """
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        before, r = swarm.x[i], swarm.uniforms(x.size)
+        for d in range(x.size):
+            inside = min(max(x[d], swarm.lower[d]), swarm.upper[d])
+            x[d] = inside if inside == x[d] else before[d] + r[d] * (inside - before[d])
+        return True
+
+
+@component("wrap")
+class Wrap(Unclipped):
+    """A coordinate that leaves by one side comes in by the other."""
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        for d in range(x.size):
+            lower, width = swarm.lower[d], swarm.width[d]
+            if width > 0 and not lower <= x[d] <= swarm.upper[d]:
+                x[d] = lower + (x[d] - lower) % width
+        return True
+
+
+@component("skip")
+class Skip(Unclipped):
+    """The particle flies on, but is not evaluated or charged until it is back inside.
+
+    Liang et al. (2006).
+    """
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        return False
+
+
+@component("none")
+class Unbounded(Unclipped):
+    """Points outside the box are evaluated like any other. The box only places the swarm."""
+
+    confines = False
+
+    def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
+        return True

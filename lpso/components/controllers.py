@@ -1,0 +1,226 @@
+"""Controllers: which operator of a pool comes next."""
+
+import math
+from typing import Any, Literal
+
+from lpso.components.declaration import component, with_settings
+from lpso.components.roles import Controller, Schedule
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, helper, state
+from lpso.engine.swarm import Swarm
+
+
+@component("fixed")
+class FixedOdds(Controller):
+    """A roulette over the options' own odds, which are equal unless the recipe says otherwise."""
+
+    def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
+        return swarm.roulette(odds)
+
+
+class Adaptive(Controller):
+    def stand_in(self) -> Controller:
+        return FixedOdds()
+
+
+@component("self-learning")
+class SelfLearning(Adaptive):
+    """Each particle keeps its own ratios s, and revises them after repeated failure.
+
+        reward = alpha progress / total progress + (1 - alpha) successes / uses + c s
+        s <- reward / total reward (1 - R least_ratio) + least_ratio
+
+    over the R options open to it, with alpha uniform for each, and c the penalty for a favourite
+    that had no success and otherwise 1. Li, Yang and Nguyen (2012), equations 7 to 10 and
+    algorithm 3. The defaults follow the first author's program; the paper's text has
+    `least_ratio = 0.01`, `success_resets = true` and `revises = "at"`.
+    """
+
+    patience: Schedule = setting(
+        5.0, "Uf, the failures borne, rounded down", within=(0, math.inf), tune=(1, 10)
+    )
+    least_ratio: float = setting(0.001, "gamma", within=(0, 1), tune=(0.0005, 0.1), log=True)
+    penalty: float = setting(0.9, "c", within=(0, 1), tune=(0.5, 1), neutral=1.0)
+    success_resets: bool = setting(False, "a success clears the count of failures")
+    revises: Literal["beyond", "at"] = setting("beyond", "when failures exceed Uf, or reach it")
+
+    ratios = state("size", "options")
+    barred = state("size", "options", dtype=bool)
+    progress = state("size", "options")
+    successes = state("size", "options")
+    uses = state("size", "options")
+    failures = state("size", dtype=int)
+    started = state("size", dtype=bool)
+    rewards = state("options")
+
+    def prepare(self, swarm: Swarm) -> None:
+        for i in range(swarm.size):
+            if not self.started[i]:
+                self.started[i] = True
+                self.begin_afresh(i)
+
+    def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
+        for k in range(odds.size):
+            odds[k] *= self.ratios[i, k]
+        return swarm.roulette(odds)
+
+    def reward(self, swarm: Swarm, i: int, option: int, gain: float, evaluations: int) -> None:
+        self.uses[i, option] += 1
+        if gain > 0:
+            self.successes[i, option] += 1
+            self.progress[i, option] += gain
+            if self.success_resets:
+                self.failures[i] = 0
+        else:
+            self.failures[i] += 1
+        borne = math.floor(self.patience.value(swarm, i))
+        if self.failures[i] >= borne + int(self.revises == "beyond"):
+            self.revise(swarm, i)
+
+    def admit(self, swarm: Swarm, i: int, option: int, admitted: bool) -> None:
+        self.barred[i, option] = not admitted
+        if admitted:
+            self.begin_afresh(i)
+        else:
+            self.ratios[i, option] = 0.0
+            self.normalise(i, self.ratios[i], 0.0)
+
+    def revise(self, swarm: Swarm, i: int) -> None:
+        ratios, progress, favourite = self.ratios[i], 0.0, 0.0
+        for k in range(ratios.size):
+            progress += 0.0 if self.barred[i, k] else self.progress[i, k]
+            favourite = max(favourite, ratios[k])
+        for k in range(ratios.size):
+            alpha, successes = swarm.uniform(), self.successes[i, k]
+            penalised = successes == 0 and ratios[k] == favourite  # equation 9
+            self.rewards[k] = ratios[k] * (self.penalty if penalised else 1.0)
+            if successes > 0:  # equation 8
+                share = self.progress[i, k] / progress if progress < math.inf else 1.0
+                self.rewards[k] += alpha * share + (1 - alpha) * successes / self.uses[i, k]
+        self.normalise(i, self.rewards, self.least_ratio)
+        self.forget(i)
+        self.failures[i] = 0
+
+    def normalise(self, i: int, rewards: Vector, least: float) -> None:
+        """Equation 10."""
+        total, count = 0.0, 0
+        for k in range(rewards.size):
+            if not self.barred[i, k]:
+                total, count = total + rewards[k], count + 1
+        least = min(least, 1 / count)
+        for k in range(rewards.size):
+            share = rewards[k] / total if total > 0 else 1 / count
+            self.ratios[i, k] = 0.0 if self.barred[i, k] else share * (1 - count * least) + least
+
+    def begin_afresh(self, i: int) -> None:
+        self.normalise(i, self.ratios[i], 1.0)
+        self.forget(i)
+
+    @helper
+    def forget(self, i: int) -> None:
+        for k in range(self.rewards.size):
+            self.progress[i, k] = self.successes[i, k] = self.uses[i, k] = 0.0
+
+    def watch(self) -> dict[str, Any]:
+        return {"ratios": self.ratios.mean(axis=0)}
+
+
+@with_settings
+class ByQuality(Adaptive):
+    """The whole swarm shares one estimate of each option's successes per evaluation."""
+
+    memory: float = setting(
+        0.05, "a, the weight of the newest outcome", within=(0, 1), tune=(0.002, 0.3), log=True
+    )
+
+    quality = state("options", fill=1.0)
+
+    def reward(self, swarm: Swarm, i: int, option: int, gain: float, evaluations: int) -> None:
+        outcome = 1 / max(evaluations, 1) if gain > 0 else 0.0
+        self.quality[option] += self.memory * (outcome - self.quality[option])
+
+    def watch(self) -> dict[str, Any]:
+        return {"quality": self.quality}
+
+
+@component("probability-matching")
+class ProbabilityMatching(ByQuality):
+    """Odds in proportion to each option's recent successes per evaluation, q.
+
+        q <- q + a (outcome - q),    p = least_ratio + (1 - R least_ratio) q / total q
+
+    Goldberg (1990), in the form of Thierens (2005).
+    """
+
+    least_ratio: float = setting(0.05, "the least chance", within=(0, 1), tune=(0.005, 0.3))
+
+    def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
+        least, total = min(self.least_ratio, 1 / odds.size), 0.0
+        for quality in self.quality:
+            total += quality
+        for k in range(odds.size):
+            share = self.quality[k] / total if total > 0 else 1 / odds.size
+            odds[k] *= least + (1 - odds.size * least) * share
+        return swarm.roulette(odds)
+
+
+@component("adaptive-pursuit")
+class AdaptivePursuit(ByQuality):
+    """The chance of the option with the best q moves towards the greatest, the others' away.
+
+        q <- q + a (outcome - q),    p <- p + pace (goal - p)
+        goal = 1 - (R - 1) least_ratio for the best, and least_ratio for the rest
+
+    Thierens (2005).
+    """
+
+    least_ratio: float = setting(0.05, "the least chance", within=(0, 1), tune=(0.005, 0.3))
+    pace: float = setting(0.05, "beta", within=(0, 1), tune=(0.002, 0.5), log=True)
+
+    #: The chances, less the equal ones that they start from.
+    lead = state("options")
+
+    def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
+        equal, best, pace = 1 / odds.size, 0, self.pace
+        least = min(self.least_ratio, equal)
+        for k in range(odds.size):
+            best = k if self.quality[k] > self.quality[best] else best
+        for k in range(odds.size):
+            goal = 1 - (odds.size - 1) * least if k == best else least
+            self.lead[k] += pace * (goal - equal - self.lead[k])
+            odds[k] *= equal + self.lead[k]
+        return swarm.roulette(odds)
+
+    def watch(self) -> dict[str, Any]:
+        return {"ratios": self.lead + 1 / self.lead.size}
+
+
+@component("bandit")
+class Bandit(ByQuality):
+    """The option with the highest upper confidence bound on its recent success, q.
+
+        q <- q + a (outcome - q),    bound = odds (q + exploration sqrt(2 ln(total uses) / uses))
+
+    UCB1 of Auer, Cesa-Bianchi and Fischer (2002), with a mean that forgets.
+    """
+
+    exploration: float = setting(
+        0.5, "the weight of doubt", within=(0, math.inf), tune=(0.01, 3), log=True, neutral=0.0
+    )
+
+    uses = state("options")
+    total_uses = state()
+
+    def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
+        doubt, weight = 2 * math.log(max(self.total_uses, 1.0)), self.exploration
+        best, highest = 0, -math.inf
+        for k in range(odds.size):
+            tried = self.uses[k] > 0
+            bound = (
+                self.quality[k] + weight * math.sqrt(doubt / self.uses[k]) if tried else math.inf
+            )
+            if odds[k] > 0 and odds[k] * bound > highest:
+                best, highest = k, odds[k] * bound
+        self.uses[best] += 1
+        self.total_uses += 1
+        return best

@@ -1,0 +1,81 @@
+"""Exchanges: what groups share."""
+
+import math
+from typing import Literal
+
+from lpso.components.declaration import component
+from lpso.components.roles import Exchange
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, helper, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+
+@component("none")
+class NoExchange(Exchange):
+    """The groups search apart."""
+
+    def share(self, first: Swarm, other: Swarm, k: int) -> None:
+        pass
+
+
+@component("one-way")
+class OneWay(Exchange):
+    """The first group's archive replaces another's when it is better, or the other has stalled.
+
+    A reconstruction from the prose of Shen et al. (2016), section 4.2. The settings `counts` and
+    `on_stall` are its open readings.
+    """
+
+    patience: int = setting(50, "L, the stall borne", within=(1, math.inf), tune=(10, 100))
+    counts: Literal["generations", "misses"] = setting(
+        "generations", "a stall is generations, or improved personal bests that miss the archive"
+    )
+    on_stall: Literal["replace", "follow"] = setting(
+        "replace", "the stalled archive is lost, or comes back after L generations if still better"
+    )
+
+    kept_x = state("groups", "dim")
+    kept_f = state("groups", fill=math.inf)
+    kept_until = state("groups", dtype=int)
+
+    def share(self, first: Swarm, other: Swarm, k: int) -> None:
+        if self.kept_f[k] < math.inf and other.generation >= self.kept_until[k]:
+            if self.kept_f[k] < other.archive_f:
+                _install(other, self.kept_x[k], self.kept_f[k])
+            self.kept_f[k] = math.inf
+        waited = other.generation - 1 - other.archive_since
+        stalled = (
+            waited if self.counts == "generations" else other.archive_misses
+        ) >= self.patience
+        if stalled and self.on_stall == "follow" and other.archive_f < self.kept_f[k]:
+            copy(self.kept_x[k], other.archive_x)
+            self.kept_f[k], self.kept_until[k] = other.archive_f, other.generation + self.patience
+        if stalled or first.archive_f < other.archive_f:
+            _install(other, first.archive_x, first.archive_f)
+
+    def stand_in(self) -> Exchange:
+        return NoExchange()
+
+
+@component("mutual")
+class Mutual(Exchange):
+    """At intervals, the first group and each other both take the better of their two archives."""
+
+    period: int = setting(10, "generations between exchanges", within=(1, math.inf), tune=(1, 100))
+
+    def share(self, first: Swarm, other: Swarm, k: int) -> None:
+        if first.generation % self.period == 0:
+            if first.archive_f < other.archive_f:
+                _install(other, first.archive_x, first.archive_f)
+            elif other.archive_f < first.archive_f:
+                _install(first, other.archive_x, other.archive_f)
+
+    def stand_in(self) -> Exchange:
+        return NoExchange()
+
+
+@helper
+def _install(group: Swarm, x: Vector, f: float) -> None:
+    copy(group.archive_x, x)
+    group.archive_f, group.archive_since, group.archive_misses = f, group.generation - 1, 0

@@ -1,0 +1,81 @@
+"""Exemplars that are remembered points, and blends of other exemplars."""
+
+from lpso.components.declaration import component
+from lpso.components.roles import Exemplar, Schedule, Topology
+from lpso.components.settings import setting
+from lpso.components.topologies import Global
+from lpso.engine.parts import Vector, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+
+@component("personal-best")
+class PersonalBest(Exemplar):
+    """The best point that the particle has visited.
+
+    Kennedy and Eberhart (1995).
+    """
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        copy(out, swarm.best_x[i])
+
+
+class Learned(Exemplar):
+    """Without it, a particle would have only its own past to learn from."""
+
+    def stand_in(self) -> Exemplar:
+        return PersonalBest()
+
+
+@component("neighbourhood-best")
+class NeighbourhoodBest(Learned):
+    """The best personal best among a particle's neighbours.
+
+    Kennedy and Eberhart (1995).
+    """
+
+    topology: Topology = setting(Global(), "who the neighbours are")
+    pulls_holder: bool = setting(True, "whether the particle that holds it feels this pull too")
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        best = self.topology.best(swarm, i)
+        copy(out, swarm.best_x[best] if best != i or self.pulls_holder else swarm.x[i])
+
+
+@component("archive-best")
+class ArchiveBest(Learned):
+    """The group's archive: its best personal best, or what a refiner or exchange has put there.
+
+    Li, Yang and Nguyen (2012), where it is abest.
+    """
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        copy(out, swarm.archive_x)
+
+
+@component("blend")
+class Blend(Exemplar):
+    """A point between two exemplars.
+
+        share first + (1 - share) second
+
+    Shen et al. (2016), where the share is the learning factor.
+    """
+
+    first: Exemplar = setting(PersonalBest(), "the exemplar at share 1")
+    second: Exemplar = setting(ArchiveBest(), "the exemplar at share 0")
+    share: Schedule = setting(0.5, "read for each coordinate", within=(-1, 2), tune=(0, 1))
+
+    other = state("dim")
+    shares = state("dim")
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        other, shares = self.other, self.shares
+        self.first.build(swarm, i, out)
+        self.second.build(swarm, i, other)
+        self.share.fill(swarm, i, shares)
+        for d in range(out.size):
+            out[d] = other[d] + shares[d] * (out[d] - other[d])
+
+    def stand_in(self) -> Exemplar:
+        return self.first

@@ -1,0 +1,45 @@
+"""What the exemplars of the *L-PSO family share: each particle holds one, bred turn by turn."""
+
+import math
+from typing import Any
+
+from lpso.components.declaration import with_settings
+from lpso.components.exemplars.bests import Learned
+from lpso.components.roles import OFFSPRING, Survival
+from lpso.components.settings import setting
+from lpso.components.survivals import Elitist
+from lpso.engine.parts import Vector, helper, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+
+@with_settings
+class Bred(Learned):
+    survival: Survival = setting(Elitist(), "whether the offspring replaces the exemplar")
+    feedback: bool = setting(
+        False, "an offspring that is no worse becomes the personal best too", neutral=False
+    )
+
+    held = state("size", "dim")
+    scores = state("size", fill=math.inf)
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        copy(out, self.held[i] if self.scores[i] < math.inf else swarm.best_x[i])
+
+    @helper
+    def select(self, swarm: Swarm, i: int, x: Vector, f: float) -> None:
+        before, kept = self.scores[i], self.survival.judge(swarm, i, f, self.scores)
+        if kept == OFFSPRING:
+            copy(self.held[i], x)
+            self.scores[i] = f
+        elif kept != i:
+            copy(self.held[i], self.held[kept])
+            self.scores[i] = self.scores[kept]
+        if self.feedback:
+            swarm.offer(i, x, f)
+        else:
+            swarm.gain[i], swarm.moved[i] = before - f if f < before < math.inf else 0.0, 0
+
+    def watch(self) -> dict[str, Any]:
+        bred = self.scores[self.scores < math.inf]
+        return {"value": bred.mean() if bred.size else math.nan}

@@ -1,0 +1,112 @@
+"""Differential learning."""
+
+import math
+from typing import Any
+
+from lpso.components.declaration import component
+from lpso.components.exemplars.bred import Bred
+from lpso.components.roles import Selection
+from lpso.components.selections import Top, another
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, helper, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+# The spread of each trial's F and CR around a remembered pair.
+_SCATTER = 0.1
+
+
+@component("differential")
+class Differential(Bred):
+    """An exemplar bred from personal bests by current-to-pbest/1/bin, at one evaluation a turn.
+
+        o_d = p_id + greed F (p_bd - p_id) + F (p_1d - p_2d)    with probability CR, else p_id
+
+    b is selected, and p_2 may be a personal best since displaced. F is Cauchy and CR normal
+    around one of a few remembered pairs. Each generation, one pair moves halfway to the Lehmer
+    means of the values that succeeded, weighted by gain. Zhang and Sanderson (2009), Tanabe and
+    Fukunaga (2014), and Brest, Maucec and Boskovic (2017) for the greed and the halfway step.
+    """
+
+    feedback: bool = setting(
+        True, "an offspring that is no worse becomes the personal best too", neutral=False
+    )
+    selection: Selection = setting(Top(), "the good particle b")
+    scale: float = setting(0.5, "F at the start", within=(0, 1), tune=(0.2, 0.9), fixed=True)
+    crossover: float = setting(0.8, "CR at the start", within=(0, 1), tune=(0.1, 1), fixed=True)
+    greed: float = setting(1.0, "the weight of the pull to b", within=(0, 2), tune=(0.5, 1.5))
+    memory: int = setting(
+        5, "pairs remembered; 0 never adapts", within=(0, 1000), tune=(1, 20), neutral=0
+    )
+    uses_displaced: bool = setting(True, "p_2 may be a displaced personal best", neutral=False)
+
+    #: Remembered pairs of F and CR, less the starting pair.
+    drift = state("memory", 2)
+    oldest = state(dtype=int)
+    tried = state("size", 2)
+    #: For F and CR, the sums over this generation's successes of gain u and gain u^2.
+    sums = state(2, 2)
+    displaced = state("size", "dim")
+    is_displaced = state("size", dtype=bool)
+
+    def prepare(self, swarm: Swarm) -> None:
+        if self.memory > 0 and 0 < self.sums[0, 0] < math.inf:
+            for k in range(2):
+                mean = self.sums[k, 1] / self.sums[k, 0] if self.sums[k, 0] > 0 else 0.0
+                start = self.crossover if k else self.scale
+                self.drift[self.oldest, k] = (self.drift[self.oldest, k] + mean - start) / 2
+            self.oldest = (self.oldest + 1) % self.memory
+        for k in range(2):
+            self.sums[k, 0] = self.sums[k, 1] = 0.0
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        self.draw_rates(swarm, i)
+        scale, crossover = self.tried[i, 0], self.tried[i, 1]
+        own, good = swarm.best_x[i], swarm.best_x[self.selection.pick(swarm, i)]
+        first = another(swarm, i)
+        plus, minus = swarm.best_x[first], self.subtrahend(swarm, i, first)
+        pull, forced = self.greed * scale, swarm.integer(out.size)
+        r = swarm.uniforms(out.size)
+        for d in range(out.size):
+            mutant = own[d] + pull * (good[d] - own[d]) + scale * (plus[d] - minus[d])
+            out[d] = mutant if (r[d] < crossover) | (d == forced) else own[d]
+        return True
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        gain = swarm.best_f[i] - f
+        if gain > 0:
+            for k in range(2):
+                self.sums[k, 0] += gain * self.tried[i, k]
+                self.sums[k, 1] += gain * self.tried[i, k] ** 2
+            if self.uses_displaced:
+                place = swarm.integer(swarm.size)
+                copy(self.displaced[place], swarm.best_x[i])
+                self.is_displaced[place] = True
+        self.select(swarm, i, x, f)
+        return False
+
+    @helper
+    def draw_rates(self, swarm: Swarm, i: int) -> None:
+        scale, crossover, drawn = self.scale, self.crossover, 0.0
+        if self.memory > 0:
+            pair = self.drift[swarm.integer(self.memory)]
+            scale, crossover = scale + pair[0], crossover + pair[1]
+        while drawn <= 0:
+            drawn = scale + _SCATTER * math.tan(math.pi * (swarm.uniform() - 0.5))
+        self.tried[i, 0] = min(drawn, 1.0)
+        self.tried[i, 1] = min(max(crossover + _SCATTER * swarm.normal(), 0.0), 1.0)
+
+    @helper
+    def subtrahend(self, swarm: Swarm, i: int, first: int) -> Vector:
+        while True:
+            k = swarm.integer(2 * swarm.size)
+            if k >= swarm.size:
+                if self.is_displaced[k - swarm.size]:
+                    return self.displaced[k - swarm.size]
+            elif (k != i and k != first) or swarm.size < 3:
+                return swarm.best_x[k]
+
+    def watch(self) -> dict[str, Any]:
+        drift = self.drift.sum(axis=0) / max(self.memory, 1)
+        rates = {"scale": self.scale + drift[0], "crossover": self.crossover + drift[1]}
+        return Bred.watch(self) | rates

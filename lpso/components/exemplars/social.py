@@ -1,0 +1,103 @@
+"""Exemplars made from other particles, at no cost in evaluations."""
+
+from typing import Literal
+
+from lpso.components.declaration import component
+from lpso.components.exemplars.bests import Learned
+from lpso.components.roles import Selection, Topology
+from lpso.components.selections import Anyone, Better
+from lpso.components.settings import setting
+from lpso.components.topologies import Ring
+from lpso.engine.parts import Vector, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+
+@component("mean")
+class Mean(Learned):
+    """The centre of the swarm as the generation began.
+
+    Cheng and Jin (2015).
+    """
+
+    of: Literal["current", "best"] = setting("current", "positions or personal bests")
+
+    centre = state("dim")
+
+    def prepare(self, swarm: Swarm) -> None:
+        points, centre = swarm.best_x if self.of == "best" else swarm.x, self.centre
+        copy(centre, points[0])
+        for k in range(1, swarm.size):
+            point = points[k]
+            for d in range(centre.size):
+                centre[d] += point[d]
+        for d in range(centre.size):
+            centre[d] /= swarm.size
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        copy(out, self.centre)
+
+
+@component("demonstrator")
+class Demonstrator(Learned):
+    """Each coordinate is imitated from a particle selected for it.
+
+    Cheng and Jin (2015).
+    """
+
+    selection: Selection = setting(Better(), "who demonstrates")
+    of: Literal["current", "best"] = setting("current", "imitate positions or personal bests")
+
+    picks = state("dim", dtype=int, lasting=False)
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        points, picks = swarm.best_x if self.of == "best" else swarm.x, self.picks
+        self.selection.draw(swarm, i, picks)
+        for d in range(out.size):
+            out[d] = points[picks[d], d]
+
+
+@component("peer")
+class Peer(Learned):
+    """The personal best of a selected peer.
+
+    Li, Yang and Nguyen (2012), algorithm 1, hand the move over: of the two, the particle with the
+    worse personal best flies towards the other's. If two turns of a synchronous generation move
+    one particle, both flights start from its old position and the later one stands.
+    """
+
+    selection: Selection = setting(Anyone(others=True), "who the peer is")
+    hands_over: bool = setting(True, "a peer that is no better moves instead", neutral=False)
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        teacher = self.selection.pick(swarm, i)
+        if self.hands_over and swarm.best_f[teacher] >= swarm.best_f[i]:
+            swarm.mover, teacher = teacher, i
+        copy(out, swarm.best_x[teacher])
+
+
+@component("fully-informed")
+class FullyInformed(Learned):
+    """All K neighbours pull at once. It makes its own draws, so its pull needs `draw = "none"`.
+
+        x + (1 / K) sum over k of r_k (p_k - x)
+
+    The particle itself is left out. Mendes, Kennedy and Neves (2004).
+    """
+
+    topology: Topology = setting(Ring(), "who the neighbours are")
+
+    informants = state("size", dtype=int, lasting=False)
+
+    def build(self, swarm: Swarm, i: int, out: Vector) -> None:
+        x, count, pulling = swarm.x[i], self.topology.neighbours(swarm, i, self.informants), 0
+        for d in range(out.size):
+            out[d] = 0.0
+        for k in range(count):
+            if self.informants[k] != i or count == 1:
+                best, r = swarm.best_x[self.informants[k]], swarm.uniforms(out.size)
+                pulling += 1
+                for d in range(out.size):
+                    out[d] += r[d] * (best[d] - x[d])
+        for d in range(out.size):
+            out[d] = x[d] + out[d] / max(pulling, 1)

@@ -1,0 +1,91 @@
+"""A pool of operators, and a controller that chooses among them."""
+
+import math
+from typing import Any
+
+from lpso.components.controllers import FixedOdds
+from lpso.components.declaration import Component, component
+from lpso.components.roles import Controller, Operator
+from lpso.components.settings import setting
+from lpso.engine.parts import Named, Vector, helper, state
+from lpso.engine.swarm import Swarm
+
+UNDECIDED = -1
+
+
+@component("option")
+class Option(Component):
+    """One operator of a pool."""
+
+    role = "option"
+
+    operator: Operator = setting(doc="what the particle does")
+    odds: float = setting(
+        1.0, "multiplies the controller's own", within=(0, math.inf), tune=(0.1, 3), log=True
+    )
+    admitted: float = setting(
+        1.0,
+        "the share of particles, rounded and drawn each generation, that may use it",
+        within=(0, 1),
+        neutral=1.0,
+    )
+
+
+@component("choose")
+class Choose(Operator):
+    """Each turn, a controller picks one operator from a pool and is told how it did.
+
+    The credit goes to the particle that moved. Li, Yang and Nguyen (2012), algorithm 4.
+    """
+
+    options: Named[Option] = setting(doc="the pool")
+    controller: Controller = setting(FixedOdds(), "what picks")
+
+    chosen = state("size", dtype=int, fill=UNDECIDED)
+    evaluations = state("size", dtype=int)
+    barred = state("size", "options", dtype=bool)
+    rationed = state("options", dtype=bool)
+    lottery = state("size", dtype=int, lasting=False)
+    odds = state("options")
+    uses = state("options")
+
+    def prepare(self, swarm: Swarm) -> None:
+        for k in range(len(self.options)):
+            places = int(self.options[k].admitted * swarm.size + 0.5)
+            if places < swarm.size or self.rationed[k]:
+                self.rationed[k] = places < swarm.size
+                self.ration(swarm, k, places)
+
+    def ration(self, swarm: Swarm, k: int, places: int) -> None:
+        swarm.shuffle(self.lottery)
+        for i in range(swarm.size):
+            admitted = self.lottery[i] < places
+            if admitted == self.barred[i, k]:
+                self.barred[i, k] = not admitted
+                self.controller.admit(swarm, i, k, admitted)
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        if self.chosen[i] == UNDECIDED:
+            for k in range(len(self.options)):
+                self.odds[k] = 0.0 if self.barred[i, k] else self.options[k].odds
+            self.chosen[i] = self.controller.choose(swarm, i, self.odds)
+            self.evaluations[i], swarm.gain[i], swarm.moved[i] = 0, 0.0, 0
+        return self.options[self.chosen[i]].operator.propose(swarm, i, out) or self.end(swarm, i)
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        self.evaluations[i] += 1
+        return self.options[self.chosen[i]].operator.tell(swarm, i, x, f) or self.end(swarm, i)
+
+    @helper
+    def end(self, swarm: Swarm, i: int) -> bool:
+        option, self.chosen[i] = self.chosen[i], UNDECIDED
+        self.uses[option] += 1
+        self.controller.reward(
+            swarm, i + swarm.moved[i], option, swarm.gain[i], self.evaluations[i]
+        )
+        return False
+
+    def watch(self) -> dict[str, Any]:
+        shares = self.uses / max(self.uses.sum(), 1)
+        self.uses = 0.0
+        return {"uses": shares}

@@ -1,0 +1,70 @@
+"""A swarm divided into groups."""
+
+import itertools
+import math
+from typing import Any
+
+from lpso.components.declaration import Component, component
+from lpso.components.exchanges import NoExchange
+from lpso.components.roles import Exchange, Operator
+from lpso.components.settings import setting
+from lpso.engine.parts import Named, Vector, helper
+from lpso.engine.swarm import Swarm
+
+
+@component("group")
+class Group(Component):
+    """Some of the particles. Its operator sees them as a whole swarm, with its own archive."""
+
+    role = "group"
+
+    operator: Operator = setting(doc="what its particles do")
+    share: float = setting(
+        1.0, "its size, relative to the others'", within=(1e-6, math.inf), tune=(0.2, 5), fixed=True
+    )
+
+
+@component("groups")
+class Groups(Operator):
+    """Consecutive particles form groups, each with its own operator and best.
+
+    Shen et al. (2016).
+    """
+
+    groups: Named[Group] = setting(doc="in the order of their particles")
+    exchange: Exchange = setting(NoExchange(), "what they share")
+
+    def prepare(self, swarm: Swarm) -> None:
+        for k in range(1, len(self.groups)):
+            self.exchange.share(self.groups[0].home, self.groups[k].home, k)
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        group = self.group_of(swarm.first + i)
+        return group.operator.propose(group.home, swarm.first + i - group.home.first, out)
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        group = self.group_of(swarm.first + i)
+        return group.operator.tell(group.home, swarm.first + i - group.home.first, x, f)
+
+    @helper
+    def group_of(self, particle: int) -> Any:
+        k = len(self.groups) - 1
+        while self.groups[k].home.first > particle:
+            k -= 1
+        return self.groups[k]
+
+    def divide(self, size: int) -> list[int]:
+        groups = list(self.groups.values())
+        totals = list(itertools.accumulate(group.share for group in groups))
+        edges = [0, *(round(size * total / totals[-1]) for total in totals)]
+        spare = [
+            high - low - group.least_size()
+            for (low, high), group in zip(itertools.pairwise(edges), groups, strict=True)
+        ]
+        while min(spare) < 0 < max(spare):
+            spare[spare.index(max(spare))] -= 1
+            spare[spare.index(min(spare))] += 1
+        return [group.least_size() + extra for group, extra in zip(groups, spare, strict=True)]
+
+    def least_size(self) -> int:
+        return sum(group.least_size() for group in self.groups.values())

@@ -1,0 +1,73 @@
+"""Operators that do without a velocity."""
+
+import math
+
+from lpso.components.declaration import component
+from lpso.components.exemplars.bests import NeighbourhoodBest, PersonalBest
+from lpso.components.roles import Exemplar, Operator
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, state
+from lpso.engine.swarm import Swarm
+
+
+@component("jump")
+class Jump(Operator):
+    """A random step as long as the swarm's usual one. The velocity is left alone.
+
+        x_d <- x_d + scale s_d N(0, 1),    s_d the mean of |v_d| as the generation began
+
+    Li, Yang and Nguyen (2012), equation 4.
+    """
+
+    scale: float = setting(1.0, "of the step", within=(0, math.inf), tune=(0.1, 10), log=True)
+
+    speeds = state("dim")
+
+    def prepare(self, swarm: Swarm) -> None:
+        speeds = self.speeds
+        for d in range(speeds.size):
+            speeds[d] = 0.0
+        for k in range(swarm.size):
+            v = swarm.v[k]
+            for d in range(speeds.size):
+                speeds[d] += abs(v[d])
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        x, scale = swarm.x[i], self.scale / swarm.size
+        for d in range(out.size):
+            out[d] = x[d] + scale * self.speeds[d] * swarm.normal()
+        return True
+
+
+@component("bare-bones")
+class BareBones(Operator):
+    """A Gaussian sample around two exemplars a and b.
+
+        x_d <- (a_d + b_d) / 2 + scale |a_d - b_d| N(0, 1)
+
+    Kennedy (2003).
+    """
+
+    first: Exemplar = setting(PersonalBest(), "a")
+    second: Exemplar = setting(NeighbourhoodBest(), "b")
+    scale: float = setting(1.0, "of the deviation", within=(0, math.inf), tune=(0.5, 1.5))
+
+    other = state("dim")
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        other, scale = self.other, self.scale
+        self.first.build(swarm, i, out)
+        self.second.build(swarm, i, other)
+        for d in range(out.size):
+            out[d] = (out[d] + other[d]) / 2 + scale * abs(out[d] - other[d]) * swarm.normal()
+        return True
+
+
+@component("breed")
+class Breed(Operator):
+    """The exemplar is bred, and the particle stays: the upper layer of an *L-PSO on its own."""
+
+    exemplar: Exemplar = setting(doc="one that costs evaluations")
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        return False  # every operator's exemplars have been bred by the time it is asked

@@ -1,0 +1,154 @@
+"""Combinators that put steps one after another within a turn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Literal
+
+from lpso.components.declaration import component
+from lpso.components.roles import Exemplar, Operator, Refiner, Schedule
+from lpso.components.settings import setting
+from lpso.engine.contracts import Turns
+from lpso.engine.parts import Named, Vector, helper, overrides, part, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+if TYPE_CHECKING:
+    from lpso.engine.linking import Linker
+    from lpso.engine.nodes import Node
+
+
+class InOrder(Turns):
+    """Runs each of `steps` until it ends its part of the turn."""
+
+    step = state("size", dtype=int)
+
+    def propose(self: Any, swarm: Swarm, i: int, out: Vector) -> bool:
+        for step in range(self.step[i], len(self.steps)):
+            if self.steps[step].propose(swarm, i, out):
+                self.step[i] = step
+                return True
+        self.step[i] = 0
+        return False
+
+    def tell(self: Any, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        step = self.step[i]
+        if self.steps[step].tell(swarm, i, x, f):
+            return True
+        more = step + 1 < len(self.steps)
+        self.step[i] = step + 1 if more else 0
+        return more
+
+
+@component("sequence")
+class Sequence(InOrder, Operator):
+    """Several operators, one after another in each turn."""
+
+    steps: Named[Operator] = setting(doc="in the order that they run")
+
+
+@part
+class Breeding(InOrder):
+    """The exemplars that cost evaluations, and then the operator that uses them."""
+
+    steps: tuple[Turns, ...]
+
+
+def after_breeding(operator: Node, linker: Linker) -> Node:
+    """Linking puts this round any operator, so none has to know whether its exemplars breed."""
+    breeders = list(_breeders(operator))
+    if not breeders:
+        return operator
+    home = operator.home
+    return linker.assemble(Breeding, {"steps": [*breeders, operator]}, home, {"size": home.size})
+
+
+def _breeders(node: Node) -> Iterator[Node]:
+    for child in node._children():
+        cls = child._layout.cls
+        if not issubclass(cls, Operator | Breeding):
+            yield from _breeders(child)
+            if issubclass(cls, Exemplar) and overrides(cls, "propose"):
+                yield child
+
+
+@component("sometimes")
+class Sometimes(Operator):
+    """An operator that a particle uses only by chance, and that the best particles never use.
+
+    Cheng and Jin (2015).
+    """
+
+    operator: Operator = setting(doc="what the particle may do")
+    probability: Schedule = setting(
+        1.0, "one draw a turn", within=(0, 1), tune=(0.1, 1), neutral=1.0
+    )
+    elite: int = setting(0, "how many of the best stay", within=(0, math.inf), neutral=0)
+    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+    charges_idle: bool = setting(
+        False, "a particle that stays by chance is evaluated again", neutral=False
+    )
+
+    acting = state("size", dtype=bool)
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        if not self.acting[i]:
+            if self.elite > 0 and swarm.rank(self.by == "best")[i] < self.elite:
+                return False
+            if swarm.uniform() >= self.probability.value(swarm, i):
+                copy(out, swarm.x[i])
+                return self.charges_idle
+        self.acting[i] = self.operator.propose(swarm, i, out)
+        return self.acting[i]
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        if self.acting[i]:
+            self.acting[i] = self.operator.tell(swarm, i, x, f)
+        else:
+            swarm.move(i, x, f)
+        return self.acting[i]
+
+    def least_size(self) -> int:
+        return max(self.operator.least_size(), self.elite + 1)
+
+    def stand_in(self) -> Operator:
+        return self.operator
+
+
+@component("refine")
+class Refine(Operator):
+    """An operator, then a refiner if it improved a particle.
+
+    A recipe's own `refiner` does this for the whole swarm; this does it for one group or option.
+    """
+
+    operator: Operator = setting(doc="what the particle does")
+    refiner: Refiner = setting(doc="what follows a success")
+
+    refining = state("size", dtype=bool)
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        if not self.refining[i]:
+            if self.operator.propose(swarm, i, out):
+                return True
+            if not self.begins(swarm, i):
+                return False
+        self.refining[i] = self.refiner.propose(swarm, i, out)
+        return self.refining[i]
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        if self.refining[i]:
+            self.refining[i] = self.refiner.tell(swarm, i, x, f)
+            return self.refining[i]
+        return self.operator.tell(swarm, i, x, f) or self.begins(swarm, i)
+
+    @helper
+    def begins(self, swarm: Swarm, i: int) -> bool:
+        self.refining[i] = swarm.gain[i] > 0
+        if self.refining[i]:
+            self.refiner.begin(swarm, i)
+        return self.refining[i]
+
+    def stand_in(self) -> Operator:
+        return self.operator

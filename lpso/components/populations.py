@@ -1,0 +1,38 @@
+"""Populations: how many particles go on. The worst by personal best leave."""
+
+import math
+
+from lpso.components.declaration import component
+from lpso.components.roles import Population
+from lpso.components.settings import setting
+from lpso.engine.parts import state
+from lpso.engine.swarm import Swarm
+
+
+@component("constant")
+class ConstantSize(Population):
+    """Every particle stays."""
+
+    def wanted(self, swarm: Swarm, first_size: int) -> int:
+        return swarm.size
+
+
+@component("shrinking")
+class Shrinking(Population):
+    """The size falls in a straight line, from the swarm's first generation to the budget's end.
+
+    Tanabe and Fukunaga (2014).
+    """
+
+    final: int = setting(4, "the size at the end", within=(1, math.inf), tune=(4, 20))
+
+    began = state(fill=-1.0)
+
+    def wanted(self, swarm: Swarm, first_size: int) -> int:
+        if self.began < 0:
+            self.began = swarm.progress
+        along = (swarm.progress - self.began) / (1 - self.began)
+        return int(first_size + (self.final - first_size) * along + 0.5)
+
+    def stand_in(self) -> Population:
+        return ConstantSize()

@@ -1,0 +1,57 @@
+"""Refiners: what follows a move that improved a particle."""
+
+from lpso.components.declaration import component
+from lpso.components.roles import Refiner, Schedule
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, state
+from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import copy
+
+
+@component("none")
+class NoRefiner(Refiner):
+    """Nothing follows a success."""
+
+
+@component("coordinate-learning")
+class CoordinateLearning(Refiner):
+    """The archive tries the improved particle's coordinates one by one, and keeps what helps.
+
+    Each trial costs an evaluation. Li, Yang and Nguyen (2012), algorithm 2.
+    """
+
+    probability: Schedule = setting(
+        0.1, "Pl, the chance that a coordinate is tried", within=(0, 1), tune=(0.02, 1), log=True
+    )
+    feedback: bool = setting(
+        False,
+        "a better archive becomes the leader's personal best, for swarms that do not follow it",
+        neutral=False,
+    )
+
+    teacher = state("size", dtype=int, lasting=False)
+    chance = state("size")
+    coordinate = state("size", dtype=int)
+
+    def begin(self, swarm: Swarm, i: int) -> None:
+        self.teacher[i], self.coordinate[i] = i + swarm.moved[i], 0
+        self.chance[i] = self.probability.value(swarm, self.teacher[i])
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        for d in range(self.coordinate[i], swarm.dim):
+            if swarm.uniform() < self.chance[i]:
+                copy(out, swarm.archive_x)
+                out[d], self.coordinate[i] = swarm.x[self.teacher[i], d], d + 1
+                return True
+        return False
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        if f < swarm.archive_f:
+            copy(swarm.archive_x, x)
+            swarm.archive_f = f
+            if self.feedback:
+                swarm.remember(swarm.leader, x, f)
+        return True
+
+    def stand_in(self) -> Refiner:
+        return NoRefiner()

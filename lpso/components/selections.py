@@ -1,0 +1,157 @@
+"""Selections: which particle is drawn. A particle's place is 0 if it is the best."""
+
+import math
+from typing import Literal
+
+from lpso.components.declaration import component, with_settings
+from lpso.components.roles import Selection
+from lpso.components.settings import setting
+from lpso.engine.parts import Indices, helper
+from lpso.engine.swarm import Swarm
+
+
+@component("any")
+class Anyone(Selection):
+    """Any particle, with equal chance."""
+
+    others: bool = setting(False, "leave out the particle itself")
+
+    def pick(self, swarm: Swarm, i: int) -> int:
+        return self.at(swarm, i, swarm.uniform())
+
+    def draw(self, swarm: Swarm, i: int, out: Indices) -> None:
+        r = swarm.uniforms(out.size)
+        for d in range(out.size):
+            out[d] = self.at(swarm, i, r[d])
+
+    @helper
+    def at(self, swarm: Swarm, i: int, r: float) -> int:
+        skips = int(self.others) & int(swarm.size > 1)
+        k = int(r * (swarm.size - skips))
+        return k + (skips & int(k >= i))
+
+
+@with_settings
+class Ranked(Selection):
+    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+
+    @helper
+    def place(self, swarm: Swarm, i: int) -> int:
+        return swarm.rank(self.by == "best")[i]
+
+
+class AmongFirst(Ranked):
+    """Uniform over the first few places. Each kind says how many."""
+
+    def places(self, swarm: Swarm, i: int) -> int:
+        raise NotImplementedError
+
+    def pick(self, swarm: Swarm, i: int) -> int:
+        count = min(max(self.places(swarm, i), 1), swarm.size)
+        return swarm.order(self.by == "best")[swarm.integer(count)]
+
+    def draw(self, swarm: Swarm, i: int, out: Indices) -> None:
+        count = min(max(self.places(swarm, i), 1), swarm.size)
+        order, r = swarm.order(self.by == "best"), swarm.uniforms(out.size)
+        for d in range(out.size):
+            out[d] = order[int(r[d] * count)]
+
+
+@component("better")
+class Better(AmongFirst):
+    """Any particle that ranks higher, with equal chance. The best draws itself.
+
+    Cheng and Jin (2015).
+    """
+
+    def places(self, swarm: Swarm, i: int) -> int:
+        return self.place(swarm, i)
+
+    def stand_in(self) -> Selection:
+        return Anyone(others=True)
+
+
+@component("truncated")
+class Truncated(AmongFirst):
+    """Uniform over the best part of those that rank higher.
+
+        places 0 .. ceil(share (place - 1))
+
+    Cheng and Jin (2014), where the share is lambda.
+    """
+
+    share: float = setting(0.7, "lambda; 1 takes in all the better", within=(0, 1), tune=(0.1, 1))
+
+    def places(self, swarm: Swarm, i: int) -> int:
+        place = self.place(swarm, i)
+        return min(math.ceil(self.share * (place - 1)) + 1, place)
+
+    def stand_in(self) -> Selection:
+        return Better(by=self.by)
+
+
+@component("top")
+class Top(AmongFirst):
+    """Uniform over the best part of the swarm, which is at least two particles.
+
+    Zhang and Sanderson (2009), where the share is p.
+    """
+
+    by: Literal["current", "best"] = setting("best", "rank by value now or by personal best")
+    share: float = setting(0.2, "the part of the swarm", within=(0, 1), tune=(0.05, 0.5))
+
+    def places(self, swarm: Swarm, i: int) -> int:
+        return max(int(self.share * swarm.size + 0.5), 2)
+
+    def stand_in(self) -> Selection:
+        return Anyone()
+
+
+@component("gaussian")
+class Gaussian(Ranked):
+    """A particle that ranks higher, more likely the nearer it is to the best.
+
+        round(|N(0, 1)| deviation place), drawn again until it is less than place
+
+    Cheng and Jin (2014), where the deviation is theta.
+    """
+
+    deviation: float = setting(0.4, "theta", within=(0, 10), tune=(0.1, 1))
+
+    @helper
+    def pick(self, swarm: Swarm, i: int) -> int:
+        place = self.place(swarm, i)
+        scale = min(10.0, abs(self.deviation)) * place
+        while True:
+            drawn = abs(swarm.normal()) * scale + 0.5
+            if drawn < max(place, 1):
+                return swarm.order(self.by == "best")[int(drawn)]
+
+    def stand_in(self) -> Selection:
+        return Better(by=self.by)
+
+
+@component("tournament")
+class Tournament(Selection):
+    """The best of a few other particles, drawn with replacement."""
+
+    entrants: int = setting(2, "how many are drawn", within=(1, 10_000), tune=(1, 8))
+    by: Literal["current", "best"] = setting("best", "compare values now or personal bests")
+
+    def pick(self, swarm: Swarm, i: int) -> int:
+        values = swarm.best_f if self.by == "best" else swarm.f
+        winner = another(swarm, i)
+        for _ in range(self.entrants - 1):
+            entrant = another(swarm, i)
+            winner = entrant if values[entrant] < values[winner] else winner
+        return winner
+
+    def stand_in(self) -> Selection:
+        return Anyone(others=True)
+
+
+@helper
+def another(swarm: Swarm, i: int) -> int:
+    """Any particle but i, unless it is alone."""
+    k = swarm.integer(swarm.size - 1)
+    return min(k + int(k >= i), swarm.size - 1)

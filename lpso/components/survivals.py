@@ -1,0 +1,61 @@
+"""Survivals: whether a bred exemplar is kept."""
+
+import math
+
+from lpso.components.declaration import component
+from lpso.components.roles import OFFSPRING, Survival
+from lpso.components.settings import setting
+from lpso.engine.parts import Vector, state
+from lpso.engine.swarm import Swarm
+
+
+@component("always")
+class Always(Survival):
+    """The offspring is kept, whatever its value."""
+
+    def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
+        return OFFSPRING
+
+
+@component("elitist")
+class Elitist(Survival):
+    """The offspring is kept if it is strictly better than the exemplar."""
+
+    def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
+        return OFFSPRING if f < scores[i] else i
+
+    def stand_in(self) -> Survival:
+        return Always()
+
+
+@component("renewing")
+class Renewing(Survival):
+    """Elitist, but an exemplar that has stalled gives way to the winner of a tournament.
+
+    The entrants are drawn with replacement. The winner is taken even if it is worse, and brings
+    its own count of failures. Gong et al. (2016).
+    """
+
+    gap: int = setting(7, "failures in a row that are borne", within=(0, math.inf), tune=(1, 20))
+    entrants: float = setting(0.2, "as a share of the swarm", within=(0, 1), tune=(0.05, 0.5))
+
+    failures = state("size", dtype=int)
+
+    def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
+        if f < scores[i]:
+            self.failures[i] = 0
+            return OFFSPRING
+        self.failures[i] += 1
+        if self.failures[i] <= self.gap:
+            return i
+        winner = swarm.integer(swarm.size)
+        for _ in range(int(min(self.entrants, 1.0) * swarm.size + 0.5) - 1):
+            entrant = swarm.integer(swarm.size)
+            winner = entrant if scores[entrant] < scores[winner] else winner
+        if scores[winner] == math.inf:
+            return i
+        self.failures[i] = self.failures[winner]
+        return winner
+
+    def stand_in(self) -> Survival:
+        return Elitist()

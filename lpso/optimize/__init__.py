@@ -1,0 +1,1 @@
+"""minimize, Optimizer, users' objectives, constraints and checkpoints."""

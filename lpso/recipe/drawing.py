@@ -1,0 +1,47 @@
+"""A recipe as a tree of text. Each line's names, joined by dots, are the path to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from lpso.components.declaration import Component
+from lpso.recipe.recipe import Recipe
+from lpso.recipe.tables import settings_in
+
+
+def draw(recipe: Recipe) -> str:
+    heading = [line for line in (recipe.title or "recipe", recipe.source, recipe.note) if line]
+    return "\n".join([*heading, *_branches(recipe, "")])
+
+
+def brief(value: Any) -> str:
+    """A setting or component on one line, without the settings that are at their defaults."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{name}: {brief(member)}" for name, member in value.items()) + "}"
+    if not isinstance(value, Component):
+        return "(absent)" if value is None else str(value).lower()
+    changed = [
+        f"{name}={brief(getattr(value, name))}"
+        for name, declared in settings_in(type(value)).items()
+        if getattr(value, name) != declared.default
+    ]
+    return value.kind + (f"({', '.join(changed)})" if changed else "")
+
+
+def _branches(owner: Any, indent: str) -> Iterator[str]:
+    if not isinstance(owner, Mapping):
+        owner = {name: getattr(owner, name) for name in settings_in(type(owner))}
+    members = sorted(owner.items(), key=lambda item: _has_branches(item[1]))
+    for k, (name, value) in enumerate(members, 1):
+        fork, below = ("└─ ", "   ") if k == len(members) else ("├─ ", "│  ")
+        if not _has_branches(value):
+            yield f"{indent}{fork}{name} = {brief(value)}"
+            continue
+        named = isinstance(value, Component) and value.kind != value.role
+        yield f"{indent}{fork}{name}" + (f": {value.kind}" if named else "")
+        yield from _branches(value, indent + below)
+
+
+def _has_branches(value: Any) -> bool:
+    return isinstance(value, Component | Mapping)

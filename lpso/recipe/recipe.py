@@ -1,0 +1,174 @@
+"""`Recipe`: a whole algorithm, as an immutable tree of components."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+import typing
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
+
+from lpso.components.boundaries import Clip
+from lpso.components.declaration import Component, walk
+from lpso.components.initialisers import UniformStart
+from lpso.components.operators.sequence import Breeding, Refine
+from lpso.components.populations import ConstantSize
+from lpso.components.refiners import NoRefiner
+from lpso.components.restarts import Never
+from lpso.components.roles import Boundary, Initialiser, Operator, Population, Refiner, Restart
+from lpso.components.schedules import ByDimension
+from lpso.components.settings import Setting, SettingError, describe, setting
+from lpso.engine.fingerprint import class_fingerprint, engine_fingerprint, fingerprint
+from lpso.errors import InputError
+from lpso.files import parse_toml, write_atomically
+from lpso.recipe import tables
+
+if TYPE_CHECKING:
+    from lpso.engine.assembly import Design
+
+FORMAT = 1
+LARGEST_SWARM = 1_000_000
+LARGEST_STATE = 200_000_000
+MOST_COMPONENTS = 2000
+#: Words about a recipe, which do not change what it does.
+LABELS = ("title", "source", "note")
+
+
+@attrs.frozen(kw_only=True)
+class Recipe:
+    """An algorithm. Two recipes are equal if they do the same, whatever their labels."""
+
+    title: str = attrs.field(default="", eq=False)
+    source: str = attrs.field(default="", eq=False)
+    #: A caveat, shown wherever the recipe is.
+    note: str = attrs.field(default="", eq=False)
+
+    size: int | ByDimension = setting(
+        40, "the number of particles", within=(1, LARGEST_SWARM), tune=(10, 200), log=True
+    )
+    update: Literal["asynchronous", "synchronous"] = setting(
+        "asynchronous", "one particle at a time, or all proposals before any value"
+    )
+    order: Literal["index", "random"] = setting("index", "of the turns in a generation")
+    operator: Operator = setting(doc="what a particle does in its turn")
+    refiner: Refiner = setting(NoRefiner(), "what follows a success")
+    boundary: Boundary = setting(Clip(), "what happens outside the box")
+    initialiser: Initialiser = setting(UniformStart(), "where the swarm starts")
+    restart: Restart = setting(Never(), "when the search begins again")
+    population: Population = setting(ConstantSize(), "how many particles go on")
+
+    def __attrs_post_init__(self) -> None:
+        for name in LABELS:
+            if not isinstance(getattr(self, name), str):
+                raise SettingError(name, f"must be text, not {getattr(self, name)!r}")
+        for name, declared in self.settings().items():
+            object.__setattr__(self, name, declared.check(getattr(self, name)))
+        for count, _ in enumerate(self.walk()):
+            if count == MOST_COMPONENTS:
+                raise SettingError("", f"more components than the limit of {MOST_COMPONENTS}")
+        if isinstance(self.size, int):
+            self.check(1)
+
+    @classmethod
+    @functools.cache
+    def settings(cls) -> dict[str, Setting]:
+        """The recipe's own settings, described as a component's are."""
+        hints = typing.get_type_hints(cls) | {"size": int}
+        fields = [field for field in attrs.fields(cls) if field.name not in LABELS]
+        found = {field.name: describe(cls, field, hints[field.name]) for field in fields}
+        return found | {"size": attrs.evolve(found["size"], role=ByDimension)}
+
+    def walk(self) -> Iterator[tuple[str, Component]]:
+        """Every component with its dotted path, outer ones first."""
+        return walk(self)
+
+    def get(self, path: str) -> Any:
+        """The setting or component at a dotted path."""
+        return tables.follow(self, path)
+
+    def replace(self, changes: Mapping[str, Any]) -> Recipe:
+        """A copy with settings changed, each named by its dotted path.
+
+        A value is a number, a word, a component, or a table as in a recipe file. A table changes
+        only what it names, unless it gives another kind. None removes a member of a collection.
+        """
+        table = tables.to_table(self)
+        for path, value in changes.items():
+            table = tables.assign(table, path, value)
+        return tables.from_table(Recipe, table)
+
+    def swarm_size(self, dim: int) -> int:
+        return self.size if isinstance(self.size, int) else math.floor(min(self.size.at(dim), 1e18))
+
+    def check(self, dim: int) -> None:
+        """Refuse a swarm that is too small for its components, or too large for memory."""
+        size, least = self.swarm_size(dim), self.operator.least_size()
+        if size < least:
+            raise SettingError("size", f"this recipe needs at least {least} particles, not {size}")
+        if size > LARGEST_SWARM or size * dim > LARGEST_STATE:
+            raise SettingError(
+                "size",
+                f"{size:,} particles in {dim:,} dimensions pass the limit of {LARGEST_SWARM:,} "
+                f"particles or {LARGEST_STATE:,} coordinates",
+            )
+
+    def design(self, dim: int) -> Design:
+        """The recipe as the engine takes it."""
+        from lpso.engine.assembly import Design
+
+        self.check(dim)
+        operator = self.operator
+        if self.refiner != NoRefiner():
+            operator = Refine(operator=operator, refiner=self.refiner)
+        return Design(
+            size=self.swarm_size(dim),
+            least_size=self.operator.least_size(),
+            synchronous=self.update == "synchronous",
+            shuffled=self.order == "random",
+            operator=operator,
+            boundary=self.boundary,
+            initialiser=self.initialiser,
+            restart=self.restart,
+            population=self.population,
+        )
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of all that decides a run: settings, components' code and the engine."""
+        glue = [class_fingerprint(cls) for cls in (Refine, Breeding)]
+        values = [getattr(self, name) for name in self.settings()]
+        return fingerprint(values, glue, engine_fingerprint())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The recipe as plain data, with every setting written out."""
+        table = tables.to_table(self)
+        return {"format": FORMAT} | {k: v for k, v in table.items() if k not in LABELS or v}
+
+    def to_toml(self) -> str:
+        import tomli_w
+
+        return tomli_w.dumps(self.to_dict())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        try:
+            write_atomically(path, self.to_toml().encode())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+    @classmethod
+    def from_toml(cls, text: str) -> Recipe:
+        return cls.from_dict(parse_toml(text, "recipe"))
+
+    @classmethod
+    def from_dict(cls, table: Mapping[str, Any]) -> Recipe:
+        from lpso.recipe.library import build
+
+        return build(table, "recipe", None)
+
+    def __str__(self) -> str:
+        from lpso.recipe.drawing import draw
+
+        return draw(self)

@@ -1,0 +1,164 @@
+"""Recipes and components as nested tables, which is how files and `replace` see them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from lpso.components import registry
+from lpso.components.declaration import Component
+from lpso.components.settings import UNSET, Setting, SettingError, joined, settings_of
+from lpso.engine.parts import Named
+from lpso.errors import InputError, unknown
+
+
+class Table(dict[str, Any]):
+    """A component's table, which remembers the class in case its name has been taken since."""
+
+    cls: type[Component] | None = None
+
+
+def settings_in(owner: type) -> dict[str, Setting]:
+    """The settings of a component class or of `Recipe`."""
+    return settings_of(owner) if issubclass(owner, Component) else owner.settings()  # type: ignore[attr-defined]
+
+
+def to_table(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: to_table(member) for name, member in value.items()}
+    if not attrs.has(type(value)):
+        return value
+    table = Table()
+    if isinstance(value, Component):
+        table.cls = type(value)
+        if value.kind != value.role:  # a role with one kind, such as a pull, needs no name
+            table["kind"] = value.kind
+    table.update({name: to_table(getattr(value, name)) for name in attrs.fields_dict(type(value))})
+    return table
+
+
+def from_table(cls: Any, table: Mapping[str, Any], path: str = "") -> Any:
+    """Make `cls` from a table whose keys are in lower case."""
+    declared, names = settings_in(cls), list(attrs.fields_dict(cls))
+    values = {}
+    for name, value in table.items():
+        if name not in names:
+            what = f"{cls.kind} setting" if issubclass(cls, Component) else "key"
+            raise SettingError(joined(path, name), unknown(what, name, names))
+        if value is not None:
+            below = joined(path, name)
+            values[name] = _value(declared[name], value, below) if name in declared else value
+    for name, wanted in declared.items():
+        if wanted.default is UNSET and name not in values:
+            raise SettingError(joined(path, name), f"is missing; it must be {wanted.allowed}")
+    try:
+        return cls(**values)
+    except SettingError as error:
+        raise error.under(path) from None
+
+
+def _value(declared: Setting, value: Any, path: str) -> Any:
+    if declared.form == "collection":
+        if isinstance(value, list | tuple):
+            value = {str(k): member for k, member in enumerate(value, 1)}
+        if isinstance(value, Mapping):
+            return {
+                name: _component(declared.role, member, joined(path, name))
+                for name, member in value.items()
+                if member is not None and member is not False
+            }
+    elif declared.form == "component" or (declared.role and isinstance(value, Mapping)):
+        return _component(declared.role, value, path)
+    return value
+
+
+def _component(role: type[Component], value: Any, path: str) -> Any:
+    if isinstance(value, str):
+        value = {"kind": value}
+    if not isinstance(value, Mapping):
+        return value  # the setting's own check says what is wrong with it
+    settings = dict(value)
+    kind, cls = settings.pop("kind", role.role), getattr(value, "cls", None)
+    if kind == role.role and not hasattr(role, "kind"):
+        allowed = ", ".join(registry.kinds(role))
+        raise SettingError(joined(path, "kind"), f"is missing. Allowed: {allowed}")
+    if cls is None or cls.kind != kind:
+        try:
+            cls = registry.find(role.role, kind)
+        except InputError as error:
+            raise SettingError(joined(path, "kind"), str(error)) from None
+    return from_table(cls, settings, path)
+
+
+def _is_whole(value: Any) -> bool:
+    """Whether a mapping was taken from a recipe, rather than written as a change to one."""
+    return isinstance(value, Table | Named)
+
+
+def folded(value: Any, path: str = "") -> Any:
+    """A user's table with its keys in lower case."""
+    if isinstance(value, list | tuple):
+        return [folded(item, path) for item in value]
+    if not isinstance(value, Mapping) or _is_whole(value):
+        return value
+    table: dict[str, Any] = {}
+    for name, inner in value.items():
+        key = str(name).strip().lower()
+        if key in table:
+            raise SettingError(joined(path, key), "is given twice, in different letter cases")
+        table[key] = folded(inner, joined(path, key))
+    return table
+
+
+def merged(base: Any, change: Any) -> Any:
+    """`change` laid over `base`. A table of another kind, or anything else, replaces it whole."""
+    if isinstance(change, Component | Named):
+        return to_table(change)
+    if not (isinstance(base, Mapping) and isinstance(change, Mapping)) or _is_whole(change):
+        return change
+    if isinstance(base.get("kind"), str) and (
+        str(change.get("kind", base["kind"])).strip().lower() != base["kind"].lower()
+    ):
+        return change
+    table = Table(base)
+    table.cls = getattr(base, "cls", None)
+    table.update({name: merged(base.get(name), value) for name, value in change.items()})
+    return table
+
+
+def assign(table: Any, path: str, value: Any) -> Any:
+    """`table` with `value` laid over what is at a dotted path."""
+    *parents, last = str(path).strip().lower().split(".")
+    inner = table
+    for depth, step in enumerate(parents):
+        where = joined(*parents[: depth + 1])
+        if step not in inner:
+            raise SettingError(where, unknown("key", step, inner))
+        inner = inner[step]
+        if not isinstance(inner, Mapping):
+            raise SettingError(where, f"is {inner!r}, which has no settings of its own")
+    if value is None and last not in inner:
+        raise SettingError(path, unknown("key", last, inner))
+    change = {last: folded(value, path)}
+    for step in reversed(parents):
+        change = {step: change}
+    return merged(table, change)
+
+
+def follow(owner: Any, path: str) -> Any:
+    """What is at a dotted path below a recipe or component."""
+    steps = str(path).strip().lower().split(".")
+    for depth, step in enumerate(steps):
+        if isinstance(owner, Mapping):
+            members = dict(owner)
+        else:
+            names = list(attrs.fields_dict(type(owner))) if attrs.has(type(owner)) else []
+            members = {
+                name: getattr(owner, name) for name in [*names, "kind"] if hasattr(owner, name)
+            }
+        if step not in members:
+            raise SettingError(joined(*steps[: depth + 1]), unknown("key", step, members))
+        owner = members[step]
+    return owner
