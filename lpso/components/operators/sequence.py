@@ -145,7 +145,8 @@ class Refine(Operator):
 
     @helper
     def begins(self, swarm: Swarm, i: int) -> bool:
-        self.refining[i] = swarm.gain[i] > 0
+        # An earlier step of the turn may have moved a particle of another group.
+        self.refining[i] = swarm.gain[i] > 0 and 0 <= i + swarm.moved[i] < swarm.size
         if self.refining[i]:
             self.refiner.begin(swarm, i)
         return self.refining[i]
