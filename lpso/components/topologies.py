@@ -67,7 +67,7 @@ class RandomInformants(Local):
     informed: int = setting(3, "how many each one informs", within=(1, 100), tune=(1, 8))
 
     # Each particle's informants, as a linked list of (informant * informed + draw) numbers.
-    heads = state("size", dtype=int, lasting=False)
+    heads = state("size", dtype=int, fill=-1, lasting=False)
     links = state("size", "informed", dtype=int, lasting=False)
     record = state(fill=-math.inf, lasting=False)
 
