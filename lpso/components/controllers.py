@@ -107,7 +107,8 @@ class SelfLearning(Adaptive):
         for k in range(rewards.size):
             if not self.barred[i, k]:
                 total, count = total + rewards[k], count + 1
-        least = min(least, 1 / count)
+        equal = 1 / max(count, 1)
+        least = min(least, equal)
         for k in range(rewards.size):
             share = rewards[k] / total if total > 0 else 1 / count
             self.ratios[i, k] = 0.0 if self.barred[i, k] else share * (1 - count * least) + least
