@@ -110,7 +110,7 @@ class SelfLearning(Adaptive):
         equal = 1 / max(count, 1)
         least = min(least, equal)
         for k in range(rewards.size):
-            share = rewards[k] / total if total > 0 else 1 / count
+            share = rewards[k] / total if total > 0 else equal
             self.ratios[i, k] = 0.0 if self.barred[i, k] else share * (1 - count * least) + least
 
     def begin_afresh(self, i: int) -> None:
