@@ -61,7 +61,7 @@ class Genetic(Bred):
         rate = self.mutation
         r = swarm.uniforms(out.size)
         # A draw known to be below the rate is uniform up to it, so it also places the mutant.
-        stretch = 1 / rate
+        stretch = 1 / rate if rate > 0 else 0.0
         for d in range(out.size):
             kept, mutant = out[d], swarm.lower[d] + r[d] * stretch * swarm.width[d]
             out[d] = mutant if r[d] < rate else kept
