@@ -132,7 +132,7 @@ class Setting:
 
     def _check_levels(self, schedule: Any) -> None:
         for inner in settings_of(type(schedule)).values():
-            if inner.level and self.form != "component":
+            if inner.level and self.form == "real":
                 try:
                     attrs.evolve(inner, within=self.within).check(getattr(schedule, inner.name))
                 except SettingError as error:
