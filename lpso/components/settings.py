@@ -93,7 +93,8 @@ class Setting:
             text = "a number" if self.form == "real" else "a whole number"
             if low > -math.inf:
                 text += f" from {low:,}" + (f" to {high:,}" if high < math.inf else " up")
-            return text + (" or a schedule" if self.role else "")
+            schedule = f" or a {self.role.kind}" if hasattr(self.role, "kind") else " or a"
+            return text + (f"{schedule} schedule" if self.role else "")
         if self.form == "flag":
             return "true or false"
         if self.form == "choice":
