@@ -24,6 +24,9 @@ _EXPORTS = {
         "Survival",
         "Topology",
     ],
+    "lpso.optimize.minimizing": ["minimize"],
+    "lpso.optimize.optimizer": ["Optimizer"],
+    "lpso.optimize.method": ["scipy_method"],
     "lpso.recipe": ["Recipe", "load_recipe"],
     "lpso.studies.study": ["Study"],
     "lpso.studies.study_file": ["load_study"],
@@ -33,6 +36,9 @@ _EXPORTS = {
     "lpso.studies.results": ["open_results"],
     "lpso.studies.export": ["export_results"],
     "lpso.studies.papers": ["reproduce"],
+    "lpso.studies.ablation.running": ["ablate"],
+    "lpso.studies.tuning.running": ["tune"],
+    "lpso.reports": ["write_report"],
     "lpso.problems": ["Problem", "get_problem"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

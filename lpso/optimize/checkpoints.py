@@ -1,0 +1,119 @@
+"""Checkpoints: a zip of NumPy arrays, one of which is a JSON header. Nothing is pickled."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lpso.errors import InputError
+from lpso.files import write_atomically
+from lpso.optimize.course import Course
+from lpso.optimize.task import Task
+from lpso.recipe import Recipe
+
+FORMAT = 1
+_KIND = "lpso checkpoint"
+
+
+def as_path(given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike) or not Path(given).name:
+        raise InputError(f"a checkpoint is named by the path of a file, not {given!r}")
+    return Path(given).expanduser()
+
+
+def save(path: Path, course: Course, notes: dict[str, Any]) -> None:
+    """`notes` is plain data and arrays, which `Checkpoint.notes` gives back."""
+    arrays = {f"search/{key}": array for key, array in course.search.snapshot().items()}
+
+    def set_aside(array: np.ndarray) -> dict[str, str]:
+        key = f"array/{len(arrays)}"
+        arrays[key] = array
+        return {"$array": key}
+
+    task = attrs.asdict(course.task, recurse=False) | {"recipe": course.task.recipe.to_toml()}
+    header = {
+        "kind": _KIND,
+        "format": FORMAT,
+        "code": course.task.recipe.fingerprint,
+        "task": task,
+        "filled": course.filled,
+        "spared": course.spared,
+        "notes": notes,
+    }
+    text = json.dumps(header, default=set_aside)
+    file = io.BytesIO()
+    np.savez(file, allow_pickle=False, header=np.frombuffer(text.encode(), np.uint8), **arrays)
+    try:
+        write_atomically(path, file.getvalue())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+class Checkpoint:
+    """A checkpoint file, read whole. The zip's checksums reveal any damage."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            file = open(path, "rb")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        try:
+            with file:
+                self._read(file)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except Exception:  # zipfile, NumPy and json have a dozen ways to refuse a file
+            raise InputError(f"{path}: not an lpso checkpoint, or a damaged one") from None
+
+    def _read(self, file: Any) -> None:
+        with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            if archive.zip.testzip():
+                raise ValueError
+            arrays = dict(archive)
+        header = json.loads(
+            arrays["header"].tobytes(),
+            object_hook=lambda table: arrays[table["$array"]] if "$array" in table else table,
+        )
+        if header["kind"] != _KIND:
+            raise ValueError
+        if header["format"] != FORMAT:
+            raise InputError(f"has format {header['format']}, but this lpso reads format {FORMAT}")
+        self.task = Task(**header["task"] | {"recipe": Recipe.from_toml(header["task"]["recipe"])})
+        self.notes: dict[str, Any] = header["notes"]
+        self._code, self._counts = header["code"], (header["filled"], header["spared"])
+        self._snapshot = {
+            key.removeprefix("search/"): array
+            for key, array in arrays.items()
+            if key.startswith("search/")
+        }
+
+    def differences(self, task: Task) -> list[str]:
+        """The names of the settings in which a task is not the saved one."""
+        saved, given = (attrs.asdict(each, recurse=False) for each in (self.task, task))
+        return [name for name in saved if not np.array_equal(saved[name], given[name])]
+
+    def restore(self, course: Course) -> None:
+        # Only a search with a compiled objective has a stream of noise.
+        fresh = {k: v for k, v in course.search.snapshot().items() if k.startswith("noise/")}
+        kept = {k: v for k, v in self._snapshot.items() if k in fresh or not k.startswith("noise/")}
+        try:
+            course.search.restore(fresh | kept)
+        except (ValueError, KeyError) as error:
+            raise InputError(
+                f"{self.path}: damaged, or saved by another version of lpso: {error}"
+            ) from None
+        course.filled, course.spared = self._counts
+        if self._code != course.task.recipe.fingerprint:
+            warnings.warn(
+                f"{self.path} was saved by other code, so the search may not go on exactly as "
+                "it would have",
+                stacklevel=3,
+            )

@@ -1,0 +1,86 @@
+"""Users' Python objectives, in each form that they take, and checks on what they return."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from lpso.engine.parts import Matrix, Vector
+from lpso.errors import InputError
+from lpso.problems.checks import as_floats
+
+#: How a function takes its points: one at a time, one a row, or one a column.
+Form = Literal["point", "rows", "columns"]
+
+
+class WithArgs:
+    """A function and its further arguments, in a form that any pool of workers can be sent."""
+
+    def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        self.function, self.args = function, args
+
+    def __call__(self, x: np.ndarray) -> Any:
+        return self.function(x, *self.args)
+
+
+def as_value(given: Any) -> float:
+    if isinstance(given, float):
+        return given
+    array = _numbers(given)
+    if array is None or array.size != 1:
+        raise InputError(
+            f"the objective must return one number, of shape () or (1,), not {_shown(given)}"
+        )
+    return array.item()
+
+
+def as_values(given: Any, count: int, what: str = "the objective must return") -> Vector:
+    array = _numbers(given)
+    if array is not None and array.shape == (count,):
+        return array
+    if array is None or array.size != count or array.squeeze().ndim > 1:
+        raise InputError(
+            f"{what} one number for each point, of shape ({count},), not {_shown(given)}"
+        )
+    return array.reshape(count)
+
+
+def at_once(function: Callable[..., Any], form: Form) -> Callable[[Matrix], Vector]:
+    """A function of many points as one of rows."""
+    if form == "columns":
+        return lambda rows: as_values(function(rows.T), len(rows))
+    return lambda rows: as_values(function(rows), len(rows))
+
+
+def mapped(function: Callable[..., Any], map_: Callable[..., Any]) -> Callable[[Matrix], Vector]:
+    """A function of one point as one of rows, by way of something like `map`."""
+
+    def evaluate(rows: Matrix) -> Vector:
+        results = list(map_(function, [row.copy() for row in rows]))
+        if len(results) != len(rows):
+            raise InputError(f"workers gave {len(results)} values for {len(rows)} points")
+        # A Dask client's map gives futures.
+        return np.array([as_value(r.result() if _is_future(r) else r) for r in results])
+
+    return evaluate
+
+
+def _is_future(thing: Any) -> bool:
+    return hasattr(thing, "result") and hasattr(thing, "add_done_callback")
+
+
+def _numbers(given: Any) -> np.ndarray | None:
+    if np.ma.isMaskedArray(given):
+        given = given.astype(float).filled(np.nan)
+    try:
+        return as_floats(given, "")
+    except InputError:
+        return None
+
+
+def _shown(given: Any) -> str:
+    array = _numbers(given)
+    return reprlib.repr(given) if array is None else f"shape {array.shape}"

@@ -1,0 +1,151 @@
+"""A task: everything that decides a search but its objective, checked and ready to be saved."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lpso.engine.assembly import Box
+from lpso.engine.contracts import Function
+from lpso.engine.ledger import LARGEST, LARGEST_FEASIBLE
+from lpso.engine.parts import Indices, Matrix
+from lpso.engine.search import NEVER, Search, Terms
+from lpso.errors import InputError
+from lpso.optimize import space
+from lpso.problems import Problem
+from lpso.problems.checks import as_real, as_whole
+from lpso.recipe import Recipe, load_recipe
+
+DEFAULT_RECIPE = "gl-pso"
+
+
+def default_budget(dim: int) -> int:
+    return min(10_000 * dim, 1_000_000)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Task:
+    """The engine minimises a cost, which is `sign` times (the user's value less `bias`)."""
+
+    recipe: Recipe
+    bounds: Matrix
+    start: Matrix
+    bounded: bool
+    integrality: Indices
+    x0: Matrix
+    budget: int
+    seed: int
+    maximize: bool
+    target: float | None
+    patience: int | None
+    constrained: bool
+    bias: float
+    optimum: float | None
+
+    @property
+    def dim(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.maximize else 1.0
+
+    def search(self, function: Function | None = None, pausing: bool = False) -> Search:
+        """A new search. If `pausing`, it stops after each generation."""
+        bounds, start = (space.widened(b, self.integrality) for b in (self.bounds, self.start))
+        terms = Terms(
+            budget=self.budget,
+            target=-math.inf if self.target is None else self.sign * (self.target - self.bias),
+            patience=self.patience or NEVER,
+            constrained=self.constrained,
+            reports_generations=pausing,
+        )
+        x0 = np.clip(self.x0, *bounds.T) if self.bounded else self.x0
+        box, design = Box(bounds, start, self.bounded), self.recipe.design(self.dim)
+        return Search(design, box, terms, self.seed, function, x0 if len(x0) else None)
+
+    def points(self, positions: np.ndarray) -> np.ndarray:
+        """A copy of positions as the objective sees them. Particles themselves never round."""
+        points = positions.copy()
+        if len(self.integrality):
+            points[..., self.integrality] = np.rint(points[..., self.integrality]) + 0.0
+        return points
+
+    def value(self, cost: Any) -> Any:
+        return self.sign * cost + self.bias
+
+    def values_of(self, scores: Any) -> np.ndarray:
+        """The values behind the engine's scores; NaN where infeasible or not finite."""
+        largest = LARGEST_FEASIBLE if self.constrained else LARGEST
+        return np.where(scores <= largest, self.value(scores), np.nan)
+
+
+def make_task(
+    bounds: Any,
+    *,
+    recipe: Any,
+    budget: Any,
+    seed: Any,
+    x0: Any,
+    integrality: Any,
+    maximize: Any,
+    target: Any,
+    patience: Any,
+    constrained: bool,
+    size: Any,
+    update: Any,
+    problem: Problem | None = None,
+) -> Task:
+    """Check a user's arguments. A problem gives the box, unless `bounds` does."""
+    if problem and bounds is None:
+        box, start, bounded = space.as_bounds(problem.bounds), problem.start, problem.bounded
+    else:
+        box = space.as_bounds(bounds, x0)
+        start, bounded = box, True
+    if problem and len(box) != problem.dim:
+        raise InputError(f"{problem.name} has {problem.dim} variables, but bounds has {len(box)}")
+    dim = len(box)
+    changes = {k: v for k, v in {"size": size, "update": update}.items() if v is not None}
+    recipe = load_recipe(recipe).replace(changes) if changes else load_recipe(recipe)
+    recipe.check(dim)
+    maximize = as_flag(maximize, "maximize")
+    return Task(
+        recipe=recipe,
+        bounds=box,
+        start=start,
+        bounded=bounded,
+        integrality=space.integer_variables(integrality, box),
+        x0=space.as_starts(x0, box, bounded, recipe.swarm_size(dim)),
+        budget=default_budget(dim) if budget is None else as_count(budget, "budget"),
+        seed=as_seed(seed),
+        maximize=maximize,
+        target=None if target is None else as_real(target, "target"),
+        patience=None if patience is None else as_count(patience, "patience"),
+        constrained=constrained,
+        bias=problem.bias if problem else 0.0,
+        optimum=problem.optimum if problem and not maximize else None,
+    )
+
+
+def as_count(given: Any, what: str) -> int:
+    """A number of evaluations, which people often write as 1e5."""
+    whole = isinstance(given, float) and given.is_integer()
+    return as_whole(int(given) if whole else given, what, 1, NEVER)
+
+
+def as_flag(given: Any, what: str) -> bool:
+    if not isinstance(given, int | np.bool_) or given not in (0, 1):
+        raise InputError(f"{what} must be True or False, not {given!r}")
+    return bool(given)
+
+
+def as_seed(given: Any) -> int:
+    if given is None:
+        return secrets.randbits(32)
+    if isinstance(given, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(given.bytes(8), "little")
+    return as_whole(given, "seed", 0)
