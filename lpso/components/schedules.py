@@ -83,6 +83,9 @@ class ByDimension(Schedule):
     def value(self, swarm: Swarm, i: int) -> float:
         return self.at(swarm.dim)
 
+    def for_whole_run(self, dim: int) -> float:
+        return self.at(dim)
+
 
 @component("by-rank")
 class ByRank(Schedule):

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+import math
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from lpso.engine.parts import Matrix, Part, Vector, part, slot
+from lpso.engine.parts import Matrix, Part, Vector, helper, overrides, part, slot, state
 from lpso.engine.randomness import Random
 from lpso.engine.swarm import Swarm
+
+if TYPE_CHECKING:
+    from lpso.engine.linking import Linker
+    from lpso.engine.nodes import Node
 
 
 class Function(Part):
@@ -40,6 +45,10 @@ class Turns(Part):
 class Number(Part):
     """A number that may depend on the moment, the particle or chance."""
 
+    #: These two let `level` and its callers skip a call. NaN stands for a value that changes.
+    known_value = state(fill=math.nan)
+    is_vector = state(dtype=bool)
+
     @slot
     def value(self, swarm: Swarm, i: int) -> float:
         """The value now, for particle i."""
@@ -52,6 +61,22 @@ class Number(Part):
         for d in range(out.size):
             out[d] = value
 
+    def linked(self, node: Node, linker: Linker) -> Node:
+        node.is_vector = overrides(type(self), "fill")
+        node.known_value = self.for_whole_run(node.home.dim)
+        return node
+
+    def for_whole_run(self, dim: int) -> float:
+        """The value, if nothing in a run can change it, and otherwise NaN."""
+        return math.nan
+
+
+@helper
+def level(number: Number, swarm: Swarm, i: int) -> float:
+    """`number.value(swarm, i)`, for the hottest paths."""
+    known = number.known_value
+    return known if known == known else number.value(swarm, i)
+
 
 @part
 class Constant(Number):
@@ -60,6 +85,9 @@ class Constant(Number):
     number: float
 
     def value(self, swarm: Swarm, i: int) -> float:
+        return self.number
+
+    def for_whole_run(self, dim: int) -> float:
         return self.number
 
 

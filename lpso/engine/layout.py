@@ -144,8 +144,7 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
     held = [
         layout_of(field.kind.cls).name
         for field in fields.values()
-        if isinstance(field.kind, Reference | Collection)
-        and not field.kind.cls.__module__.startswith("lpso.engine.")
+        if isinstance(field.kind, Reference | Collection) and not _is_engine(field.kind.cls)
     ]
     shapes = [(name, repr(field.kind)) for name, field in fields.items()]
     name = f"{cls.__name__}_{fingerprint(code, shapes, held, checked)[:20]}"
@@ -155,6 +154,13 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
 
 def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
     found: dict[str, tuple[Kind, State | None]] = {}
+    # State that an engine interface declares comes first, so that its callers can read it too.
+    bases = sorted(reversed(cls.__mro__), key=lambda base: not _is_engine(base))
+    for base in filter(_is_engine, bases) if is_interface(cls) else bases:
+        for name, member in vars(base).items():
+            if isinstance(member, State):
+                shape, dtype = member.shape, member.dtype
+                found[name] = ArrayOf(dtype, len(shape)) if shape else Scalar(dtype), member
     if is_interface(cls):
         return found
     hints = hints_of(cls)
@@ -164,9 +170,8 @@ def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
             kind = Scheduled()
         if kind is not None:
             found[setting.name] = kind, None
-    for base in reversed(cls.__mro__):
-        for name, member in vars(base).items():
-            if isinstance(member, State):
-                shape, dtype = member.shape, member.dtype
-                found[name] = ArrayOf(dtype, len(shape)) if shape else Scalar(dtype), member
     return found
+
+
+def _is_engine(cls: type) -> bool:
+    return cls.__module__.startswith("lpso.engine.")

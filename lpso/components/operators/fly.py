@@ -6,6 +6,7 @@ from typing import Literal
 from lpso.components.declaration import Component, component
 from lpso.components.roles import Exemplar, Operator, Schedule
 from lpso.components.settings import setting
+from lpso.engine.contracts import level
 from lpso.engine.parts import Named, Vector, helper, state
 from lpso.engine.swarm import Swarm
 
@@ -61,12 +62,16 @@ class Fly(Operator):
         for k in range(len(self.pulls)):
             self.pulls[k].exemplar.build(swarm, i, self.targets[k])
         j = self.flyer[i] = swarm.launch()
-        x, v, factors = swarm.x[j], swarm.v[j], self.factors
-        self.inertia.fill(swarm, j, factors)
-        for d in range(v.size):
-            v[d] *= factors[d]
+        x, v, inertia = swarm.x[j], swarm.v[j], 1.0
+        if self.inertia.is_vector:
+            self.inertia.fill(swarm, j, self.factors)
+            _multiply(v, self.factors)
+        else:
+            inertia = level(self.inertia, swarm, j)
         for k in range(len(self.pulls)):
-            self.attract(swarm, j, self.pulls[k], self.targets[k])
+            weight, r = self.strength(swarm, j, self.pulls[k])
+            _accelerate(v, inertia, weight, r, self.targets[k], x)
+            inertia = 1.0
         self.govern(swarm, v)
         for d in range(out.size):
             out[d] = x[d] + v[d]
@@ -77,25 +82,36 @@ class Fly(Operator):
         return False
 
     @helper
-    def attract(self, swarm: Swarm, j: int, pull: Pull, target: Vector) -> None:
-        x, v, weights = swarm.x[j], swarm.v[j], self.factors
-        pull.weight.fill(swarm, j, weights)
+    def strength(self, swarm: Swarm, j: int, pull: Pull) -> tuple[float, Vector]:
+        """A pull's weight times r, as a number and a vector whose product that is."""
+        if pull.draw == "coordinate" and not pull.weight.is_vector:
+            return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim)
+        pull.weight.fill(swarm, j, self.factors)
         if pull.draw == "coordinate":
-            r = swarm.uniforms(v.size)
-            for d in range(v.size):
-                v[d] += weights[d] * r[d] * (target[d] - x[d])
-        else:
-            shared = swarm.uniform() if pull.draw == "particle" else 1.0
-            for d in range(v.size):
-                v[d] += weights[d] * shared * (target[d] - x[d])
+            _multiply(self.factors, swarm.uniforms(swarm.dim))
+        return swarm.uniform() if pull.draw == "particle" else 1.0, self.factors
 
     @helper
-    def govern(self, swarm: Swarm, v: Vector) -> None:
+    def govern(self, swarm: Swarm, out: Vector) -> None:
         kick, limit = self.kick, self.speed_limit
         if kick > 0:
-            for d in range(v.size):
-                if v[d] == 0:
-                    v[d] = kick * swarm.width[d] * (2 * swarm.uniform() - 1)
+            for d in range(out.size):
+                if out[d] == 0:
+                    out[d] = kick * swarm.width[d] * (2 * swarm.uniform() - 1)
         if limit > 0:
-            for d in range(v.size):
-                v[d] = min(max(v[d], -limit * swarm.width[d]), limit * swarm.width[d])
+            for d in range(out.size):
+                out[d] = min(max(out[d], -limit * swarm.width[d]), limit * swarm.width[d])
+
+
+@helper
+def _multiply(out: Vector, factors: Vector) -> None:
+    for d in range(out.size):
+        out[d] *= factors[d]
+
+
+@helper
+def _accelerate(
+    out: Vector, inertia: float, weight: float, r: Vector, target: Vector, x: Vector
+) -> None:
+    for d in range(out.size):
+        out[d] = inertia * out[d] + weight * r[d] * (target[d] - x[d])

@@ -200,6 +200,8 @@ def _array(context: Any, builder: Any, kind: Any, table: Any, at: int) -> Any:
     array = context.make_array(kind)(context, builder)
     itemsize = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
     shape = [_word(builder, table, at + 1 + axis) for axis in range(kind.ndim)]
+    for extent in shape:
+        extent.set_metadata("range", builder.module.add_metadata([WORD(0), WORD(2**40)]))
     strides = [itemsize]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))

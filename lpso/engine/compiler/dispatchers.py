@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
-import llvmlite.binding
 import numba
 
-from lpso.engine.compiler import intrinsics
+from lpso.engine.compiler import intrinsics, pipeline
 from lpso.engine.fingerprint import fingerprint, in_library, is_set, names_in
 from lpso.engine.layout import Layout, Signature
 from lpso.engine.parts import is_built_in
@@ -30,8 +28,7 @@ def compile_method(
     takes = (Block(layout.name), *map(numba_type, signature.takes))
     dispatcher = _jit(function, key, layout.checked, **options)
     _resolve_callees(dispatcher.py_func, layout.checked)
-    with _short_vector_loops():
-        dispatcher.compile(numba_type(signature.returns)(*takes))
+    dispatcher.compile(numba_type(signature.returns)(*takes))
     return dispatcher.overloads[takes]
 
 
@@ -69,8 +66,10 @@ def _jit(function: Any, key: str, checked: bool, **options: Any) -> Any:
         or not is_built_in(function)
         or any(name in returned for name in ("Vector", "Matrix", "Indices", "ndarray"))
     )
+    trusted = not checked and str(function.__module__).startswith(("lpso.engine", "lpso.components"))
     return numba.njit(
         twin,
+        pipeline_class=pipeline.TRUSTING if trusted else pipeline.CAREFUL,
         error_model="numpy",
         boundscheck=checked,
         no_cfunc_wrapper=True,
@@ -88,16 +87,3 @@ def _resolve_callees(twin: Any, checked: bool) -> None:
         twin.__globals__[name] = compiled(twin.__globals__[name])
     for cell in filter(is_set, twin.__closure__ or ()):
         cell.cell_contents = compiled(cell.cell_contents)
-
-
-@contextlib.contextmanager
-def _short_vector_loops() -> Iterator[None]:
-    """LLVM unrolls a vector loop four times, so that one over 30 coordinates never enters it.
-
-    The option is global, and so is the compiler's lock, which the caller holds.
-    """
-    llvmlite.binding.set_option("lpso", "-force-vector-interleave=1")
-    try:
-        yield
-    finally:
-        llvmlite.binding.set_option("lpso", "-force-vector-interleave=0")

@@ -1,0 +1,95 @@
+"""numba's pipeline, with hints to LLVM that suit loops over a few dozen coordinates.
+
+None of them changes a result.
+"""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import compiler, lowering, typed_passes
+from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.compiler_machinery import register_pass
+from numba.core.registry import cpu_target
+
+_ARRAY_WORDS_BEFORE_DATA = 4
+
+
+@functools.cache
+def _masks_are_cheap() -> bool:
+    return "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
+
+
+class _Lower(lowering.Lower):
+    def lower_function_body(self) -> Any:
+        entry = super().lower_function_body()
+        flow = compute_cfg_from_blocks(self.blocks)
+        for loop in flow.loops().values():
+            hints = self._loop_hints()
+            body = {self.ends[label] for label in loop.body}
+            for block in body:
+                if self.blkmap[loop.header] in block.terminator.operands:
+                    block.terminator.set_metadata("llvm.loop", hints)
+        return entry
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.ends: dict[int, Any] = {}
+        self.labels = {id(block): label for label, block in self.blocks.items()}
+
+    def post_block(self, block: Any) -> None:
+        super().post_block(block)
+        self.ends[self.labels[id(block)]] = self.builder.block
+
+    def _loop_hints(self) -> Any:
+        """By default LLVM unrolls a vector loop so far that one of 30 steps never enters it, and
+        finishes the remainder one number at a time."""
+        hints = [("llvm.loop.interleave.count", ir.IntType(32)(1))]
+        if _masks_are_cheap():
+            hints.append(("llvm.loop.vectorize.predicate.enable", ir.IntType(1)(1)))
+        nodes = [self.module.add_metadata(hint) for hint in hints]
+        nodes.append(self.module.add_metadata(["llvm.loop.unroll.runtime.disable"]))
+        loop = ir.values.MDValue(self.module, nodes, name=str(len(self.module.metadata)))
+        loop.operands = (loop, *nodes)
+        return loop
+
+
+class _TrustingLower(_Lower):
+    """For the engine and our components, where an argument called `out` overlaps no other array.
+
+    Knowing that, LLVM can vectorise a gather, and needs no test for overlap before each loop.
+    """
+
+    def extract_function_arguments(self) -> Any:
+        values = super().extract_function_arguments()
+        words = iter(self.call_conv.get_arguments(self.function))
+        for name, kind in zip(self.fndesc.args, self.fndesc.argtypes, strict=True):
+            own = [next(words) for _ in self.context.get_arg_packer([kind]).argument_types]
+            if name == "out" and isinstance(kind, types.Array):
+                own[_ARRAY_WORDS_BEFORE_DATA].add_attribute("noalias")
+        return values
+
+
+def _pipeline(lower: type) -> type:
+    @register_pass(mutates_CFG=True, analysis_only=False)
+    class Lowering(typed_passes.NativeLowering):
+        _name = f"lpso{lower.__name__}"
+        lowering_class = lower
+
+    class Pipeline(compiler.CompilerBase):
+        def define_pipelines(self) -> list[Any]:
+            manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+            manager.passes = [
+                (Lowering if step is typed_passes.NativeLowering else step, description)
+                for step, description in manager.passes
+            ]
+            manager.finalize()
+            return [manager]
+
+    return Pipeline
+
+
+CAREFUL, TRUSTING = _pipeline(_Lower), _pipeline(_TrustingLower)
