@@ -6,8 +6,9 @@ from typing import Literal
 from lpso.components.declaration import component, with_settings
 from lpso.components.roles import Selection
 from lpso.components.settings import setting
-from lpso.engine.parts import Indices, helper
+from lpso.engine.parts import Indices, helper, state
 from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import look_up
 
 
 @component("any")
@@ -43,6 +44,8 @@ class Ranked(Selection):
 class AmongFirst(Ranked):
     """Uniform over the first few places. Each kind says how many."""
 
+    drawn = state("dim", dtype=int)
+
     def places(self, swarm: Swarm, i: int) -> int:
         raise NotImplementedError
 
@@ -52,9 +55,10 @@ class AmongFirst(Ranked):
 
     def draw(self, swarm: Swarm, i: int, out: Indices) -> None:
         count = min(max(self.places(swarm, i), 1), swarm.size)
-        order, r = swarm.order(self.by == "best"), swarm.uniforms(out.size)
+        places, r = self.drawn, swarm.uniforms(out.size)
         for d in range(out.size):
-            out[d] = order[int(r[d] * count)]
+            places[d] = int(r[d] * count)
+        look_up(out, swarm.order(self.by == "best"), places)
 
 
 @component("better")

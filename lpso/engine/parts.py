@@ -74,6 +74,12 @@ def helper(function: F) -> F:
     return function
 
 
+def scalar(function: F) -> F:
+    """Mark a helper whose loop is faster one number at a time, as a gather is."""
+    function.is_scalar = True  # type: ignore[attr-defined]
+    return helper(function)
+
+
 def intrinsic(function: F) -> F:
     """Mark a function whose compiled form is its namesake in `compiler.intrinsics`."""
     function.is_intrinsic = True  # type: ignore[attr-defined]

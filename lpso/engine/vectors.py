@@ -1,14 +1,30 @@
 """Small vector routines for compiled code. Sums have a fixed order, whatever the processor."""
 
-from lpso.engine.parts import Indices, Vector, helper, intrinsic
+from typing import Any
+
+from lpso.engine.parts import Indices, Matrix, Vector, helper, intrinsic, scalar
 
 SUM_LANES = 8
+_SORTED_BY_COUNTING = 128
 
 
 @helper
 def copy(out: Vector, source: Vector) -> None:
     for d in range(out.size):
         out[d] = source[d]
+
+
+@scalar
+def look_up(out: Any, table: Any, picks: Indices) -> None:
+    for d in range(out.size):
+        out[d] = table[picks[d]]
+
+
+@scalar
+def take_columns(out: Vector, points: Matrix, rows: Indices) -> None:
+    """Each coordinate from its own row."""
+    for d in range(out.size):
+        out[d] = points[rows[d], d]
 
 
 @intrinsic
@@ -36,14 +52,25 @@ def fma(a: float, b: float, c: float) -> float:
 
 def argsort(values: Vector, order: Indices, spare: Indices) -> None:
     """Fill `order` with the indices of `values`, least first and ties by index."""
-    n = values.size
+    n, run = values.size, _SORTED_BY_COUNTING
     for k in range(n):
-        order[k] = k
-    run = 1
+        order[k] = k  # so that even a NaN leaves only valid indices
+    for start in range(0, n, run):
+        _count_places(order, values, start, min(start + run, n))
     while run < n:
         _merge(values, order, spare, run)
         _merge(values, spare, order, 2 * run)
         run *= 4
+
+
+@helper
+def _count_places(out: Indices, values: Vector, start: int, end: int) -> None:
+    """Comparing all pairs, many at a time, beats merging for a short run."""
+    for k in range(start, end):
+        place, value = start, values[k]
+        for other in range(start, end):
+            place += (values[other] < value) | ((values[other] == value) & (other < k))
+        out[place] = k
 
 
 @helper

@@ -10,6 +10,7 @@ from lpso.components.selections import Tournament, another
 from lpso.components.settings import setting
 from lpso.engine.parts import Vector, helper, state
 from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import take_columns
 
 
 class Refreshed(Learned):
@@ -50,9 +51,7 @@ class Comprehensive(Refreshed):
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         if self.is_stale(swarm, i, self.gap):
             self.appoint(swarm, i)
-        tutors = self.tutors[i]
-        for d in range(out.size):
-            out[d] = swarm.best_x[tutors[d], d]
+        take_columns(out, swarm.best_x, self.tutors[i])
 
     def appoint(self, swarm: Swarm, i: int) -> None:
         tutors, chance, alone = self.tutors[i], self.probability.value(swarm, i), True

@@ -11,6 +11,7 @@ from lpso.components.survivals import Renewing
 from lpso.components.topologies import Global
 from lpso.engine.parts import Vector, helper, state
 from lpso.engine.swarm import Swarm
+from lpso.engine.vectors import look_up, take_columns
 
 
 @component("genetic")
@@ -35,6 +36,7 @@ class Genetic(Bred):
     )
 
     mates = state("dim", dtype=int, lasting=False)
+    mates_f = state("dim")
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
         self.cross(swarm, i, out)
@@ -48,13 +50,15 @@ class Genetic(Bred):
 
     @helper
     def cross(self, swarm: Swarm, i: int, out: Vector) -> None:
-        leader, mates = self.topology.best(swarm, i), self.mates
-        self.selection.draw(swarm, i, mates)
+        leader, values = self.topology.best(swarm, i), self.mates_f
+        self.selection.draw(swarm, i, self.mates)
+        take_columns(out, swarm.best_x, self.mates)
+        look_up(values, swarm.best_f, self.mates)
         own, best, r = swarm.best_x[i], swarm.best_x[leader], swarm.uniforms(out.size)
         bar = math.inf if leader == i and self.leader_copies else swarm.best_f[i]
         for d in range(out.size):
-            copied, blended = swarm.best_x[mates[d], d], r[d] * own[d] + (1 - r[d]) * best[d]
-            out[d] = copied if swarm.best_f[mates[d]] < bar else blended
+            copied, blended = out[d], r[d] * own[d] + (1 - r[d]) * best[d]
+            out[d] = copied if values[d] < bar else blended
 
     @helper
     def mutate(self, swarm: Swarm, out: Vector) -> None:

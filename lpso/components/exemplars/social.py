@@ -10,7 +10,7 @@ from lpso.components.settings import setting
 from lpso.components.topologies import Ring
 from lpso.engine.parts import Vector, state
 from lpso.engine.swarm import Swarm
-from lpso.engine.vectors import copy
+from lpso.engine.vectors import copy, take_columns
 
 
 @component("mean")
@@ -51,10 +51,8 @@ class Demonstrator(Learned):
     picks = state("dim", dtype=int, lasting=False)
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
-        points, picks = swarm.best_x if self.of == "best" else swarm.x, self.picks
-        self.selection.draw(swarm, i, picks)
-        for d in range(out.size):
-            out[d] = points[picks[d], d]
+        self.selection.draw(swarm, i, self.picks)
+        take_columns(out, swarm.best_x if self.of == "best" else swarm.x, self.picks)
 
 
 @component("peer")

@@ -59,6 +59,7 @@ def _jit(function: Any, key: str, checked: bool, **options: Any) -> Any:
     # Symbols from different processes meet in one engine, so equal names must mean equal code.
     twin.__qualname__ = f"{function.__qualname__}_{key[:16]}"
     twin.__module__ = __name__
+    vars(twin)["is_scalar"] = getattr(function, "is_scalar", False)
     # Without reference counting nothing can allocate, and no array can be returned.
     returned = str(function.__annotations__.get("return", ""))
     counted = (

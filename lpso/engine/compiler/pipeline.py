@@ -48,7 +48,9 @@ class _Lower(lowering.Lower):
         """By default LLVM unrolls a vector loop so far that one of 30 steps never enters it, and
         finishes the remainder one number at a time."""
         hints = [("llvm.loop.interleave.count", ir.IntType(32)(1))]
-        if _masks_are_cheap():
+        if getattr(self.func_ir.func_id.func, "is_scalar", False):
+            hints = [("llvm.loop.vectorize.width", ir.IntType(32)(1))]
+        elif _masks_are_cheap():
             hints.append(("llvm.loop.vectorize.predicate.enable", ir.IntType(1)(1)))
         nodes = [self.module.add_metadata(hint) for hint in hints]
         nodes.append(self.module.add_metadata(["llvm.loop.unroll.runtime.disable"]))
@@ -58,10 +60,17 @@ class _Lower(lowering.Lower):
 
 
 class _TrustingLower(_Lower):
-    """For the engine and our components, where an argument called `out` overlaps no other array.
+    """For the engine and our components, which keep two rules.
 
-    Knowing that, LLVM can vectorise a gather, and needs no test for overlap before each loop.
+    An argument called `out` overlaps no other array, so loops need no test for overlap. No index
+    is negative, so none is wrapped round.
     """
+
+    def lower_getitem(self, result: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
+        return super().lower_getitem(result, expr, value, index, _unsigned(signature))
+
+    def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
+        return super().lower_setitem(target, index, value, _unsigned(signature))
 
     def extract_function_arguments(self) -> Any:
         values = super().extract_function_arguments()
@@ -71,6 +80,17 @@ class _TrustingLower(_Lower):
             if name == "out" and isinstance(kind, types.Array):
                 own[_ARRAY_WORDS_BEFORE_DATA].add_attribute("noalias")
         return values
+
+
+def _unsigned(signature: Any) -> Any:
+    array, index, *rest = signature.args
+    if not isinstance(array, types.Array):
+        return signature
+    if index == types.int64:
+        index = types.uint64
+    elif index == types.UniTuple(types.int64, 2):
+        index = types.UniTuple(types.uint64, 2)
+    return signature.return_type(array, index, *rest)
 
 
 def _pipeline(lower: type) -> type:
