@@ -57,11 +57,12 @@ def command(
     from lpso.reports.terminal import print_finding, print_json, print_table
     from lpso.studies.papers import Reproduction, load_paper
     from lpso.studies.papers.selection import select_studies
-    from lpso.studies.running import run_studies
+    from lpso.studies.running import count_workers, run_studies
 
     if paper is None:
         _list_papers(json)
         return
+    count_workers(workers, scheduler)
     source = load_paper(paper)
     studies = select_studies(
         source,

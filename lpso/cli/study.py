@@ -29,9 +29,10 @@ def command(
     json: Json = False,
 ) -> None:
     """Run recipes and rivals on problems, many times each. Running again does what is missing."""
-    from lpso.studies.running import run_study
+    from lpso.studies.running import count_workers, run_study
     from lpso.studies.study_file import load_study
 
+    count_workers(workers, scheduler)
     study = load_study(file, runs=runs)
     say(f"{study.title}: {study}")
     if check:

@@ -44,9 +44,7 @@ def run_studies(
     progress: bool | Watcher = False,
 ) -> list[Results]:
     """Run several studies as one: seed by seed, and what they have in common only once."""
-    if workers is not None and scheduler is not None:
-        raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
-    count = _cores() if workers in (None, -1) else whole("workers", workers, 1, MOST_WORKERS)
+    count = count_workers(workers, scheduler)
     watcher = (
         progress if isinstance(progress, Watcher) else ProgressBar() if progress else Watcher()
     )
@@ -67,10 +65,15 @@ def run_studies(
     return [read_study(out, description) for description in descriptions]
 
 
-def _cores() -> int:
-    import joblib
+def count_workers(workers: int | None, scheduler: str | None) -> int:
+    """The processes to start here, if there is no scheduler."""
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+    if workers in (None, -1):
+        import joblib
 
-    return joblib.cpu_count()
+        return int(joblib.cpu_count())
+    return whole("workers", workers, 1, MOST_WORKERS)
 
 
 def _compile(plan: Plan) -> None:

@@ -1,5 +1,6 @@
 """Reading the tables of a study or paper file: known keys in any letter case, and checked types."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -103,7 +104,7 @@ def match(what: str, name: object, known: Iterable[str]) -> str:
 
 
 def fold(name: object) -> str:
-    return "".join(str(name).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def brief(value: Any) -> str:

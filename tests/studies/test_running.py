@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 import pytest
-from lpso.optimize.solving import solve
 
 from lpso.errors import InputError
+from lpso.optimize.solving import solve
 from lpso.problems import Problem, get_problem
 from lpso.recipe import load_recipe
 from lpso.studies.estimate import in_words
@@ -190,3 +190,25 @@ def test_long_work_says_how_long_before_it_starts(tmp_path, capsys):
         run_study(small(budget=10**12), tmp_path, workers=1, progress=OnlyAnnounce())
     assert "6 runs to do on 1 worker, in about " in capsys.readouterr().err
     assert [in_words(s) for s in (42.4, 1234, 9000)] == ["42 seconds", "21 minutes", "2.5 hours"]
+
+
+def test_a_component_from_a_script_reaches_the_workers(tmp_path):
+    script = """if True:
+        import lpso
+
+        @lpso.component("halfway")
+        class Halfway(lpso.Exemplar):
+            share: float = 0.5
+
+            def build(self, swarm, i, out):
+                for d in range(out.size):
+                    out[d] = self.share * swarm.best_x[i, d]
+
+        recipe = lpso.load_recipe("pso").replace({"operator.pulls.personal.exemplar": Halfway()})
+        study = lpso.Study({"mine": recipe}, "classic/sphere", dims=3, budget=300, runs=2)
+        one, two = (lpso.run_study(study, f"out{n}", workers=n) for n in (1, 2))
+        assert not two.failures, two.failures
+        assert one.errors.tolist() == two.errors.tolist()
+    """
+    (tmp_path / "script.py").write_text(script)
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)

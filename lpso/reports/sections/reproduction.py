@@ -9,7 +9,7 @@ import attrs
 from lpso.errors import InputError, unknown
 from lpso.reports.analysis import Analysis
 from lpso.reports.document import Cell, Figure, Finding, Report, Section, Table, Tone, Value, number
-from lpso.reports.wording import counted, listing
+from lpso.reports.wording import listing
 from lpso.studies.papers import (
     VERDICTS,
     Outcome,
@@ -19,6 +19,7 @@ from lpso.studies.papers import (
     tally,
 )
 from lpso.studies.results import Results
+from lpso.studies.study import counted
 
 _TONES: dict[str, Tone] = {
     "match": "good",

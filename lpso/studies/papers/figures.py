@@ -66,6 +66,9 @@ def read_figures(path: str | os.PathLike[str]) -> list[Figure]:
     text = read_text(path)
     with within(path):
         delimiter, cells = _cells(text)
+        # A column without a digit in it holds remarks.
+        numeric = {cell.fields["algorithm"] for cell in cells if re.search(r"\d", cell.mean)}
+        cells = [c for c in cells if "mean" in c.fields or c.fields["algorithm"] in numeric]
         marks = {_decimal_mark(cell.mean) for cell in cells} - {None}
         figures: dict[tuple[str, ...], Figure] = {}
         for line, fields, mean in cells:
@@ -133,7 +136,7 @@ def _row_cells(header: list[str], row: list[str], line: int) -> list[_Cell]:
 
 def _squeezed(number: str) -> str:
     """A mean without its spread, its spaces and its typography."""
-    plain = fold(unicodedata.normalize("NFKC", number)).translate(_SIGNS)
+    plain = fold(number).translate(_SIGNS)
     return re.sub("['\u2019]", "", re.split(r"\u00b1|\+/-", plain)[0])
 
 
@@ -175,10 +178,15 @@ def _figure(fields: dict[str, str], printed: str) -> Figure:
     for name in ("algorithm", "function"):
         if not fields.get(name):
             raise InputError(f"the {name} is missing")
-    dim = re.fullmatch(r"(\d{1,9})([.,]0{1,2})?(-?d)?", fold(fields.get("dim", "")))
-    if fields.get("dim") and not dim:
-        raise InputError(f"dim must be a whole number, not {brief(fields['dim'])}")
-    size = int(dim[1]) if dim else None
+    size = _dimension(fields["dim"]) if fields.get("dim") else None
     return Figure(
         fields.get("table") or None, fields["algorithm"], fields["function"], size, printed
     )
+
+
+def _dimension(text: str) -> int:
+    """From 30, 30-D, 30,00 or 3.0E+01."""
+    digits = re.fullmatch(r"(\d{1,9}(?:[.,]\d\d?)?(?:e\+?0?\d)?)(?:-?d)?", fold(text))
+    if not digits or not (number := float(digits[1].replace(",", "."))).is_integer():
+        raise InputError(f"dim must be a whole number, not {brief(text)}")
+    return int(number)

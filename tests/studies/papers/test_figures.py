@@ -30,6 +30,7 @@ def read(tmp_path, text, encoding="utf-8"):
         CLEAN.replace("-1480.5", '"-1,480.5"').replace("4.24E-90", "4.24 \xd7 10^-90 \xb1 1e-90"),
         CLEAN.replace(",", ";").replace(".", ",").replace("1480", "1.480"),
         "Results, by function, of my paper,,,\n\n" + CLEAN + ",,,,,\nSource: table I,,,,,\n",
+        CLEAN.replace(",30,", ",3.0E+01,"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN + CLEAN + "I,Other,f2,30,n/a,\n",
     ],
@@ -41,7 +42,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
 
 
 def test_a_column_for_each_algorithm(tmp_path):
-    figures = read(tmp_path, "Function;Mine;Other\nf1;4,24e-90;0,125\nf2;-1480,5;-\n")
+    figures = read(tmp_path, "Function;Mine;Other;Note\nf1;4,24e-90;0,125;checked\nf2;-1480,5;-\n")
     assert sorted((each.algorithm, each.function, each.mean) for each in figures) == MEANS
 
 
@@ -60,7 +61,7 @@ def test_the_printed_digits_give_the_rounding(tmp_path):
     [
         ("", "no header row"),
         ("function,A\n", "holds no figures"),
-        ("function,A\nf1,lots\n", "line 2: 'lots' is not a number"),
+        ("function,A\nf1,lots\nf2,1\n", "line 2: 'lots' is not a number"),
         ("function,A\nf1,1.2.3\n", "not a number"),
         ("function,A\nf1,1e999\n", "too large"),
         ("function,A\nf1,1,5\n", "line 2 has more fields"),
