@@ -3,10 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listing(items: Sequence[str], most: int = 5) -> str:
     """Join as "a, b and c", giving only a count of those beyond `most`."""
     shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items

@@ -6,14 +6,16 @@ from typing import Any
 
 from lpso.reports.document import Cell, Figure, Finding, Section, Table, Tone, Value
 from lpso.reports.figures.effects import draw_effects
-from lpso.reports.wording import counted, listing, p_text, short_names
+from lpso.reports.wording import listing, p_text, short_names
 from lpso.studies.ablation.effects import Effect, effects
 from lpso.studies.results import Results
 from lpso.studies.statistics import ALPHA, Estimate
+from lpso.studies.study import counted
 
 _UNITS = {"ranks": "Cliff's delta", "targets": "share of targets lost"}
 _QUESTIONS = {
     "knock-out": "Each row is the recipe with one component knocked out, against the whole recipe.",
+    "changes": "Each row is the recipe with one change, against the recipe as it is.",
     "path": "Each row is one step of the greedy path, against the step before it.",
     "factorial": "A main effect is averaged over all settings of the other changes. An interaction"
     " (\N{MULTIPLICATION SIGN}) is half the extra harm that one change does beside the other.",
@@ -26,7 +28,7 @@ def ablation(results: Results) -> tuple[Finding, list[Section]]:
     about = results.about
     found = effects(results)
     if about["design"] != "path":
-        found.sort(key=lambda effect: (effect.interaction, -_size(effect)))
+        found.sort(key=lambda effect: (not effect.interaction, effect.harm), reverse=True)
     unit = _UNITS[about["measure"]]
     figure = Figure(
         "effects",
@@ -44,23 +46,22 @@ def ablation(results: Results) -> tuple[Finding, list[Section]]:
 def by_interest(results: Results) -> tuple[str, ...]:
     """The variants, those of the largest effects first."""
     changed = {record["label"]: record["changed"] for record in results.about["contrasts"]}
-    ordered = sorted(effects(results), key=lambda effect: -abs(_size(effect)))
+    ordered = sorted(effects(results), key=_magnitude, reverse=True)
     return tuple(changed[effect.label][0] for effect in ordered)
 
 
-def _size(effect: Effect) -> float:
-    size = effect.overall.size
-    return size if size == size else 0.0
+def _magnitude(effect: Effect) -> list[float]:
+    return [abs(size) for size in effect.harm]
 
 
 def _finding(about: Mapping[str, Any], found: Sequence[Effect]) -> Finding:
     recipe = about["recipe"]
-    mattering = sorted((e for e in found if e.matters), key=lambda effect: -abs(_size(effect)))
+    mattering = sorted((e for e in found if e.matters), key=_magnitude, reverse=True)
     idle = [effect.label for effect in found if not (effect.matters or effect.interaction)]
     if not mattering:
         return Finding(f"No change to {recipe} has a significant effect", _idle(idle))
     if about["design"] == "knock-out":
-        earning = [e for e in found if e.worse_on or (e.overall.p < ALPHA and _size(e) > 0)]
+        earning = [e for e in found if e.worse_on or (e.overall.p < ALPHA and e.overall.size > 0)]
         verb = "hurts" if len(earning) == 1 else "hurt"
         headline = f"{len(earning)} of {counted(len(found), 'knock-out')} {verb} {recipe}"
         headline += f", and “{earning[0].label}” hurts most" if len(earning) > 1 else ""
@@ -86,7 +87,7 @@ def _describe(effect: Effect) -> str:
         for word, problems in (("worse", effect.worse_on), ("better", effect.better_on))
         if problems
     ]
-    overall = f"{'worse' if _size(effect) > 0 else 'better'} over all the problems together"
+    overall = f"{'worse' if effect.overall.size > 0 else 'better'} over all the problems together"
     return f"{effect.label}: {'; '.join(parts) or overall}."
 
 

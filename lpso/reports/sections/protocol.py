@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from lpso.reports.analysis import Analysis
 from lpso.reports.document import Listing, Section, Table
-from lpso.reports.wording import counted, listing
+from lpso.reports.wording import listing
 from lpso.studies.results import Results
+from lpso.studies.study import counted
 
 _MOST_RECIPES = 100
 

@@ -5,8 +5,9 @@ from functools import partial
 from lpso.reports.analysis import Analysis
 from lpso.reports.document import Cell, Figure, Finding, Section, Table, Value, number
 from lpso.reports.figures.ranks import draw_critical_difference
-from lpso.reports.wording import counted, listing, p_text
+from lpso.reports.wording import listing, p_text
 from lpso.studies.statistics import ALPHA, Friedman, holm_bonferroni
+from lpso.studies.study import counted
 
 _MOST_RIVALS_NAMED = 5
 

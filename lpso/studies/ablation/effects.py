@@ -64,6 +64,12 @@ class Effect:
     def matters(self) -> bool:
         return self.overall.p < ALPHA or bool(self.worse_on or self.better_on)
 
+    @property
+    def harm(self) -> tuple[float, float]:
+        """What effects are ordered by: overall size, then total orders of magnitude."""
+        orders = sum(estimate.size for estimate in self.by_problem.values())
+        return float(np.nan_to_num(self.overall.size)), float(np.nan_to_num(orders))
+
     def _significant(self, sign: int) -> list[str]:
         sizes = {name: sign * e.size for name, e in self.by_problem.items() if e.p < ALPHA}
         return sorted((name for name in sizes if sizes[name] > 0), key=lambda name: -sizes[name])

@@ -1,0 +1,77 @@
+"""lpso ablate: which of a recipe's components matter."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lpso.cli import _choosing as choosing
+from lpso.cli._running import Json, Out, Scheduler, Workers, conclude, results_folder, resumable
+
+
+def command(
+    recipe: choosing.RecipeName,
+    problems: choosing.Problems = None,
+    dim: choosing.Dims = "30",
+    instances: choosing.Instances = None,
+    budget: choosing.Budget = None,
+    runs: choosing.Runs = 15,
+    towards: Annotated[
+        str | None, typer.Option(metavar="RECIPE", help="Find the greedy path to this recipe.")
+    ] = None,
+    change: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATH=VALUE", help="Try this instead of the knock-outs. Repeatable."),
+    ] = None,
+    only: choosing.Only = None,
+    factorial: Annotated[
+        bool, typer.Option("--factorial", help="Run every combination, to find interactions.")
+    ] = False,
+    measure: Annotated[
+        str, typer.Option(help="How effects add up over problems: ranks or targets.")
+    ] = "ranks",
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Knock out each component of a recipe in turn, and measure what it was worth."""
+    from lpso.reports.document import Report
+    from lpso.reports.sections import protocol
+    from lpso.reports.sections.ablation import ablation
+    from lpso.reports.terminal import print_finding, print_json, print_table
+    from lpso.studies.ablation.running import ablate
+
+    folder = results_folder(out, f"ablate-{Path(recipe).stem}")
+    with resumable(folder):
+        found = ablate(
+            recipe,
+            folder,
+            choosing.names(problems) or "classic",
+            dim=choosing.numbers("--dim", dim),
+            instances=choosing.numbers("--instances", instances),
+            budget=budget,
+            runs=runs,
+            towards=towards,
+            changes=choosing.assignments(change),
+            only=choosing.names(only),
+            factorial=factorial,
+            measure=measure.lower(),
+            workers=workers,
+            scheduler=scheduler,
+            progress=True,
+        )
+    results = found.results
+    finding, sections = ablation(results)
+    report = Report(results.title, "", finding, sections, protocol.warnings(results))
+    if json:
+        effects = [effect.to_json() for effect in found.effects]
+        said = {"headline": finding.headline, "warnings": report.warnings}
+        print_json({**said, "effects": effects, "skipped": found.skipped})
+    else:
+        print(results.variants[0].title)
+        for table in report.tables:
+            if not table.folded:
+                print_table(table)
+        print_finding(report)
+    conclude(folder, [results])

@@ -1,0 +1,151 @@
+"""lpso tune: search a recipe's settings and slots."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lpso.cli import _choosing as choosing
+from lpso.cli._running import (
+    Json,
+    Out,
+    Scheduler,
+    Workers,
+    conclude,
+    results_folder,
+    resumable,
+    say,
+)
+from lpso.errors import InputError
+
+if TYPE_CHECKING:
+    from lpso.recipe import Recipe
+    from lpso.studies.tuning.running import Tuning
+    from lpso.studies.tuning.search import Trial
+    from lpso.studies.tuning.space import Space
+
+
+def command(
+    recipe: choosing.RecipeName,
+    problems: choosing.Problems = None,
+    instances: choosing.Instances = None,
+    test: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="Problems kept out of the search.")
+    ] = None,
+    test_instances: choosing.Instances = None,
+    dim: choosing.Dims = "10",
+    budget: choosing.Budget = None,
+    runs: choosing.Runs = 3,
+    trials: Annotated[int, typer.Option(metavar="N", help="Candidates to try in all.")] = 40,
+    only: choosing.Only = None,
+    ranges: Annotated[
+        list[str] | None,
+        typer.Option("--range", metavar="PATH=LOW:HIGH", help="Search this number. Repeatable."),
+    ] = None,
+    slots: Annotated[
+        bool, typer.Option("--slots", help="Also try other kinds, flags and choices.")
+    ] = False,
+    space: Annotated[
+        bool, typer.Option("--space", help="List what would be searched; run nothing.")
+    ] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="Of the search.")] = 1,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Search for the settings that reach most targets, and write them as a recipe file."""
+    from lpso.recipe import load_recipe
+    from lpso.studies.tuning.running import tune
+    from lpso.studies.tuning.space import space_of
+
+    start, limits = load_recipe(recipe), dict(map(_range, ranges or ()))
+    searched = space_of(start, choosing.names(only), limits, slots)
+    say("\n".join(filter(None, [start.title, start.note])))
+    if space:
+        _show_space(searched, json)
+        return
+    say(f"Settings searched: {len(searched.knobs)}. Trials: {trials}.")
+    folder = results_folder(out, f"tune-{Path(recipe).stem}")
+    with resumable(folder):
+        found = tune(
+            recipe,
+            folder,
+            choosing.names(problems) or "classic",
+            instances=choosing.numbers("--instances", instances),
+            test=choosing.names(test) or None,
+            test_instances=choosing.numbers("--test-instances", test_instances),
+            dim=choosing.numbers("--dim", dim),
+            budget=budget,
+            runs=runs,
+            trials=trials,
+            only=choosing.names(only),
+            ranges=limits,
+            slots=slots,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            on_trial=_show_trial,
+        )
+    _show_outcome(start, found, json)
+    conclude(folder, [found.results])
+
+
+def _range(text: str) -> tuple[str, tuple[float, float]]:
+    path, _, limits = text.partition("=")
+    try:
+        low, high = map(float, limits.split(":"))
+    except ValueError:
+        raise InputError(f"--range takes PATH=LOW:HIGH, such as size=20:80, not {text!r}") from None
+    return path, (low, high)
+
+
+def _show_space(space: "Space", json: bool) -> None:
+    from lpso.reports.document import Table
+    from lpso.reports.terminal import print_json, print_table
+
+    columns = ["setting", "start", "searched"]
+    rows = [[knob.name, str(knob.start).lower(), knob.span] for knob in space.knobs]
+    if json:
+        print_json([dict(zip(columns, row, strict=True)) for row in rows])
+    else:
+        print_table(Table("space", "Choose among these with --only and --range.", columns, rows))
+
+
+def _show_trial(trial: "Trial") -> None:
+    if trial.fault:
+        say(f"trial {trial.number}: invalid: {trial.fault}")
+        return
+    mark = ", the best so far" if trial.leads else ""
+    say(f"trial {trial.number}: {trial.score:.3f} of the targets after {trial.runs} runs{mark}")
+
+
+def _show_outcome(start: "Recipe", found: "Tuning", json: bool) -> None:
+    import attrs
+
+    from lpso.recipe import differences
+    from lpso.recipe.drawing import brief
+    from lpso.reports.terminal import print_json
+
+    changes = {
+        path: [brief(old), brief(new)] for path, old, new in differences(start, found.recipe)
+    }
+    before, test = found.trials[0].score, found.test
+    if json:
+        training = {"before": before, "after": found.score}
+        tested = attrs.asdict(test) if test else None
+        print_json(
+            {"file": str(found.file), "changes": changes, "training": training, "test": tested}
+        )
+        return
+    for path, (old, new) in changes.items():
+        print(f"{path}: {old} -> {new}")
+    if not changes:
+        print("No trial was better than the recipe as it is.")
+    print(f"Targets reached in training: {before:.3f} -> {found.score:.3f}")
+    if test:
+        interval = f"{test.gain.low:+.3f} to {test.gain.high:+.3f}"
+        print(f"On the test problems: {test.before:.3f} -> {test.after:.3f} (95% gain {interval})")
+    else:
+        print("A training score flatters. Measure the real gain with --test or --test-instances.")
+    print(f"The recipe is {found.file}")

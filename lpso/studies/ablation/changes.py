@@ -1,0 +1,91 @@
+"""The single changes that an ablation can make to a recipe."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from lpso.components.declaration import Component
+from lpso.components.operators.fly import Pull
+from lpso.components.settings import UNSET, joined
+from lpso.recipe import Recipe, differences
+from lpso.recipe.drawing import brief
+from lpso.recipe.tables import settings_in
+from lpso.studies.recipe_paths import select, short_paths
+
+Edit = tuple[str, Any]
+
+
+@attrs.frozen
+class Change:
+    """`recipe.replace({path: value})`, under a short label."""
+
+    label: str
+    path: str
+    value: Any
+
+    @property
+    def edit(self) -> str:
+        """The change in full."""
+        return f"no {self.path}" if self.value is None else f"{self.path} = {_spelled(self.value)}"
+
+    def overlaps(self, other: "Change") -> bool:
+        outer, inner = sorted([f"{self.path}.", f"{other.path}."], key=len)
+        return inner.startswith(outer)
+
+
+def knock_outs(owner: Recipe | Component, path: str = "") -> Iterator[Edit]:
+    """Each component to its stand-in, each setting to its neutral value, each member removed."""
+    for name, declared in settings_in(type(owner)).items():
+        value, here = getattr(owner, name), joined(path, name)
+        if declared.neutral is not UNSET and value != declared.neutral:
+            yield here, declared.neutral
+        if isinstance(value, Component):
+            yield from _of_component(value, here)
+        elif isinstance(value, Mapping):
+            for key, member in value.items():
+                yield from _of_member(member, joined(here, key), removable=len(value) > 1)
+
+
+def _of_component(component: Component, path: str) -> Iterator[Edit]:
+    if (stand_in := component.stand_in()) is not None:
+        yield path, stand_in
+    yield from knock_outs(component, path)
+
+
+def _of_member(member: Component, path: str, removable: bool) -> Iterator[Edit]:
+    if removable:
+        yield path, None
+    # A pull of no weight is a pull removed, so one of the two will do.
+    repeated = (joined(path, "weight"), 0.0) if removable and isinstance(member, Pull) else None
+    yield from (edit for edit in _of_component(member, path) if edit != repeated)
+
+
+def steps_towards(start: Recipe, end: Recipe) -> list[Edit]:
+    return [(difference.path, difference.new) for difference in differences(start, end)]
+
+
+def labelled(edits: Iterable[Edit], only: Sequence[str] = ()) -> list[Change]:
+    """The edits within the paths `only`, each once, under labels that tell them apart."""
+    distinct = {(path, _spelled(value)): (path, value) for path, value in edits}.values()
+    names = short_paths(path for path, _ in distinct)
+    chosen = select(names, only)
+    changes = [
+        Change(_label(names[path], value), path, value)
+        for path, value in distinct
+        if path in chosen
+    ]
+    labels = [change.label for change in changes]
+    return [c if labels.count(c.label) == 1 else attrs.evolve(c, label=c.edit) for c in changes]
+
+
+def _label(name: str, value: Any) -> str:
+    if value is None:
+        return f"no {name}"
+    if isinstance(value, Mapping):
+        return f"{name} = {value.get('kind', '{' + ', '.join(map(str, value)) + '}')}"
+    return f"{name} = {value.kind if isinstance(value, Component) else _spelled(value)}"
+
+
+def _spelled(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else brief(value)

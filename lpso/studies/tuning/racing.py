@@ -1,0 +1,70 @@
+"""Scoring candidates on a few problems first, and on the rest only if they keep up."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from lpso.recipe import Recipe
+from lpso.studies.results import Results
+from lpso.studies.statistics import FINAL_TARGET, summarize, target_share
+from lpso.studies.statistics.summary import Floats
+from lpso.studies.study import Study, Task, instance_of
+
+Runner = Callable[[Sequence[Study]], list[Results]]
+
+_FEWEST_TO_JUDGE = 5
+
+
+@attrs.frozen
+class Race:
+    """Training in rounds, each one seed on one instance of every function."""
+
+    tasks: Sequence[Task]
+    runs: int
+    run: Runner
+
+    def rounds(self) -> list[tuple[list[Task], int]]:
+        by_instance: dict[int | None, list[Task]] = {}
+        for task in self.tasks:
+            by_instance.setdefault(instance_of(task.problem), []).append(task)
+        return [(tasks, seed) for seed in range(1, self.runs + 1) for tasks in by_instance.values()]
+
+    def shares(
+        self, candidates: Mapping[str, Recipe], leader: Floats | None = None
+    ) -> dict[str, Floats]:
+        """Each candidate's share of targets, run by run, for as long as it kept up with `leader`.
+
+        They are judged after 1, 2, 4... rounds.
+        """
+        rounds = self.rounds()
+        doublings = range(math.ceil(math.log2(len(rounds))) if leader is not None else 0)
+        ends = [0, *(2**power for power in doublings), len(rounds)]
+        found = {name: np.empty(0) for name in candidates}
+        for begin, end in itertools.pairwise(ends):
+            racing = {n: r for n, r in candidates.items() if not _is_behind(found[n], leader)}
+            if not racing:
+                break
+            studies = [
+                Study(racing, tasks, runs=1, first_seed=seed, target=FINAL_TARGET, title="A race")
+                for tasks, seed in rounds[begin:end]
+            ]
+            for results in self.run(studies):
+                for name, errors in zip(racing, results.errors, strict=True):
+                    found[name] = np.append(found[name], target_share(errors))
+        return found
+
+
+def gains(shares: Floats, leader: Floats) -> Floats:
+    """How far ahead of the leader a candidate is, on each run that it has made."""
+    return shares - leader[: shares.size]
+
+
+def _is_behind(shares: Floats, leader: Floats | None) -> bool:
+    """By more than one standard error: a loose test, since a wrong drop costs only a candidate."""
+    if leader is None or shares.size < _FEWEST_TO_JUDGE:
+        return False
+    gain = summarize(gains(shares, leader))
+    return gain.mean < -gain.deviation / math.sqrt(gain.runs)
