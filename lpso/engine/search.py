@@ -156,7 +156,7 @@ class Search:
         if event == loop.RESTART:
             due = run.idle < loop.LONGEST_IDLE
             size = self.design.restart.next_size(run.first_size) if due else run.first_size
-            self._start(size, None)
+            self._start(max(int(size), self.design.least_size), None)
         elif event == loop.SHRINK:
             former = self.assembly
             self._assemble(run.wanted, run.first_size)
