@@ -81,7 +81,7 @@ class Setting:
     within: tuple[float, float] = (-math.inf, math.inf)
     tune: tuple[float, float] | None = None
     log: bool = False
-    neutral: Any = UNSET
+    neutral: Any = attrs.Factory(lambda: UNSET)  # to attrs, UNSET itself means no default
     fixed: bool = False
     level: bool = False
 
