@@ -3,7 +3,7 @@
 from lpso.components.declaration import component
 from lpso.components.roles import Boundary
 from lpso.components.settings import setting
-from lpso.engine.parts import Vector
+from lpso.engine.parts import Vector, helper
 from lpso.engine.swarm import Swarm
 
 
@@ -20,12 +20,16 @@ class Clip(Boundary):
     )
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
-        factor = self.velocity
-        for d in range(x.size):
-            inside = min(max(x[d], swarm.lower[d]), swarm.upper[d])
-            v[d] *= 1.0 if inside == x[d] else factor
-            x[d] = inside
+        _clip(x, v, self.velocity, swarm.lower, swarm.upper)
         return True
+
+
+@helper
+def _clip(out: Vector, out_v: Vector, factor: float, lower: Vector, upper: Vector) -> None:
+    for d in range(out.size):
+        inside = min(max(out[d], lower[d]), upper[d])
+        out_v[d] *= 1.0 if inside == out[d] else factor
+        out[d] = inside
 
 
 class Unclipped(Boundary):

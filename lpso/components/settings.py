@@ -162,9 +162,13 @@ def _shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-@functools.cache
 def settings_of(cls: type) -> dict[str, Setting]:
     """The settings of a component class, by name."""
+    return _described(cls)
+
+
+@functools.cache
+def _described(cls: type) -> dict[str, Setting]:
     hints = typing.get_type_hints(cls)
     return {field.name: describe(cls, field, hints[field.name]) for field in attrs.fields(cls)}
 

@@ -123,7 +123,7 @@ def signature_of(function: Callable[..., Any]) -> Signature:
     return Signature(tuple(filter(None, takes)), kind_of(hints["return"]))
 
 
-def layout_of(cls: type[Part], checked: bool = False) -> Layout:
+def layout_of(cls: type, checked: bool = False) -> Layout:
     """The layout of a class. Users' classes always have their array bounds checked."""
     return _layout(cls, class_fingerprint(cls), checked or not is_built_in(cls))
 
@@ -155,7 +155,7 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
 def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
     found: dict[str, tuple[Kind, State | None]] = {}
     # State that an engine interface declares comes first, so that its callers can read it too.
-    bases = sorted(reversed(cls.__mro__), key=lambda base: not _is_engine(base))
+    bases = sorted(cls.__mro__[::-1], key=lambda base: not _is_engine(base))
     for base in filter(_is_engine, bases) if is_interface(cls) else bases:
         for name, member in vars(base).items():
             if isinstance(member, State):

@@ -181,16 +181,10 @@ class Run(Part):
         swarm = self.swarm
         mover = i if self.flyer < 0 else self.flyer
         v = self.no_velocity if self.flyer < 0 else swarm.v[mover]
-        for d in range(x.size):
-            if not abs(x[d]) < math.inf:
-                x[d], v[d] = swarm.x[mover, d], 0.0
-            if swarm.width[d] == 0:
-                x[d], v[d] = swarm.lower[d], 0.0
+        _steady(x, v, swarm.x[mover], swarm.lower, swarm.width)
         if not self.boundary.repair(swarm, mover, x, v):
             return self.inside(x)
-        for d in range(x.size):
-            above = x[d] if x[d] >= self.floor[d] else self.floor[d]
-            x[d] = above if above <= self.ceiling[d] else self.ceiling[d]
+        _clamp(x, self.floor, self.ceiling)
         return True
 
     @helper
@@ -216,3 +210,21 @@ class Run(Part):
         if self.acting().tell(self.swarm, i, self.trials[row], score):
             self.open_turns[self.open_count] = i
             self.open_count += 1
+
+
+@helper
+def _steady(out: Vector, out_v: Vector, before: Vector, lower: Vector, width: Vector) -> None:
+    """Stop a coordinate that is fixed, or has ceased to be a finite number."""
+    for d in range(out.size):
+        x, v, was, low = out[d], out_v[d], before[d], lower[d]
+        fixed, finite = width[d] == 0, abs(x) < math.inf
+        out[d] = low if fixed else x if finite else was
+        out_v[d] = v if finite & (not fixed) else 0.0
+
+
+@helper
+def _clamp(out: Vector, floor: Vector, ceiling: Vector) -> None:
+    for d in range(out.size):
+        x, low, high = out[d], floor[d], ceiling[d]
+        above = x if x >= low else low
+        out[d] = above if above <= high else high

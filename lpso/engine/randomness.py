@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lpso.engine.parts import Extents, Part, Vector, helper, intrinsic, part, state
+from lpso.engine.vectors import window
 
 LANES = 16
 
@@ -72,9 +73,3 @@ class Random(Part):
                 scale = math.sqrt(-2 * math.log(radius) / radius)
                 self.spare_normal = b * scale
                 return a * scale
-
-
-@intrinsic
-def window(a: Vector, start: int, n: int) -> Vector:
-    """a[start : start + n], without a slice's care for ends that are out of range."""
-    return a[start : start + n]

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from lpso.engine.lanes import WIDTH, lanes, load, positions, summed, where
 from lpso.engine.parts import Indices, Matrix, Vector, helper, intrinsic, scalar
 
-SUM_LANES = 8
 _SORTED_BY_COUNTING = 128
 
 
@@ -28,26 +28,26 @@ def take_columns(out: Vector, points: Matrix, rows: Indices) -> None:
 
 
 @intrinsic
+def window(a: Vector, start: int, n: int) -> Vector:
+    """a[start : start + n], without a slice's care for ends that are out of range."""
+    return a[start : start + n]
+
+
+@helper
 def dot(a: Vector, b: Vector) -> float:
     """The sum of a[d] * b[d], over the length of `a`."""
-    return total(a * b[: a.size])
+    sums, b = lanes(0.0), window(b, 0, a.size)
+    for start in range(0, a.size, WIDTH):
+        sums = sums + load(a, start) * load(b, start)
+    return summed(sums)
 
 
-@intrinsic
+@helper
 def total(a: Vector) -> float:
-    """The sum of `a`: every eighth term is added in turn, then the eight sums by halves."""
-    sums = [0.0] * SUM_LANES
-    for d, term in enumerate(a.tolist()):
-        sums[d % SUM_LANES] += term
-    while half := len(sums) // 2:
-        sums = [low + high for low, high in zip(sums[:half], sums[half:], strict=True)]
-    return sums[0]
-
-
-@intrinsic
-def fma(a: float, b: float, c: float) -> float:
-    """a * b + c, rounded once when compiled."""
-    return a * b + c
+    sums = lanes(0.0)
+    for start in range(0, a.size, WIDTH):
+        sums = sums + load(a, start)
+    return summed(sums)
 
 
 def argsort(values: Vector, order: Indices, spare: Indices) -> None:
@@ -66,11 +66,17 @@ def argsort(values: Vector, order: Indices, spare: Indices) -> None:
 @helper
 def _count_places(out: Indices, values: Vector, start: int, end: int) -> None:
     """Comparing all pairs, many at a time, beats merging for a short run."""
-    for k in range(start, end):
-        place, value = start, values[k]
-        for other in range(start, end):
-            place += (values[other] < value) | ((values[other] == value) & (other < k))
-        out[place] = k
+    for first in range(start, end, WIDTH):
+        mine, places, last = load(values, first), lanes(start), min(first + WIDTH, end)
+        for other in range(start, first):
+            places = places + where(values[other] <= mine, 1.0, 0.0)
+        for other in range(first, last):
+            tie = where(values[other] == mine, where(other < positions(first), 1.0, 0.0), 0.0)
+            places = places + where(values[other] < mine, 1.0, tie)
+        for other in range(last, end):
+            places = places + where(values[other] < mine, 1.0, 0.0)
+        for k in range(first, last):
+            out[int(places[k - first])] = k
 
 
 @helper

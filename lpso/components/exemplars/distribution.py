@@ -20,9 +20,8 @@ from lpso.components.selections import Top
 from lpso.components.settings import setting
 from lpso.engine.ledger import UNEVALUATED
 from lpso.engine.parts import Extents, Vector, helper, state
-from lpso.engine.randomness import window
 from lpso.engine.swarm import Swarm
-from lpso.engine.vectors import argsort, copy, dot
+from lpso.engine.vectors import argsort, copy, dot, window
 
 LARGEST_BATCH = 512
 # A batch whose values agree this closely, relative to their size, has nothing left to teach.

@@ -6,8 +6,7 @@ Both are square, with only their lower triangles in use, or a single column for 
 import math
 
 from lpso.engine.parts import Matrix, Vector, helper
-from lpso.engine.randomness import window
-from lpso.engine.vectors import dot
+from lpso.engine.vectors import dot, window
 
 
 @helper

@@ -54,27 +54,30 @@ class Fly(Operator):
     )
 
     targets = state("pulls", "dim")
-    factors = state("dim")
+    factors = state(2, "dim")
     flyer = state("size", dtype=int, lasting=False)
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
-        swarm.mover = i
-        for k in range(len(self.pulls)):
+        swarm.mover, count = i, len(self.pulls)
+        for k in range(count):
             self.pulls[k].exemplar.build(swarm, i, self.targets[k])
         j = self.flyer[i] = swarm.launch()
-        x, v, inertia = swarm.x[j], swarm.v[j], 1.0
-        if self.inertia.is_vector:
-            self.inertia.fill(swarm, j, self.factors)
-            _multiply(v, self.factors)
-        else:
-            inertia = level(self.inertia, swarm, j)
-        for k in range(len(self.pulls)):
-            weight, r = self.strength(swarm, j, self.pulls[k])
-            _accelerate(v, inertia, weight, r, self.targets[k], x)
+        x, v = swarm.x[j], swarm.v[j]
+        inertia, limit = self.coast(swarm, j, v), self.speed_limit
+        # Two pulls a pass, since a pass that reads what the last one wrote must wait for it.
+        for k in range(0, count, 2):
+            first = self.term(swarm, j, k)
+            second = self.term(swarm, j, k + 1) if k + 1 < count else (0.0, first[1], first[2])
+            fastest = limit if limit > 0 and k + 2 >= count else math.inf
+            _accelerate(out, v, x, inertia, first, second, fastest, swarm.width)
             inertia = 1.0
-        self.govern(swarm, v)
-        for d in range(out.size):
-            out[d] = x[d] + v[d]
+        kick = self.kick
+        if kick > 0:
+            for d in range(out.size):
+                if v[d] == 0:
+                    speed = min(kick, limit if limit > 0 else kick) * swarm.width[d]
+                    v[d] = speed * (2 * swarm.uniform() - 1)
+                    out[d] = x[d] + v[d]
         return True
 
     def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
@@ -82,25 +85,24 @@ class Fly(Operator):
         return False
 
     @helper
-    def strength(self, swarm: Swarm, j: int, pull: Pull) -> tuple[float, Vector]:
-        """A pull's weight times r, as a number and a vector whose product that is."""
-        if pull.draw == "coordinate" and not pull.weight.is_vector:
-            return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim)
-        pull.weight.fill(swarm, j, self.factors)
-        if pull.draw == "coordinate":
-            _multiply(self.factors, swarm.uniforms(swarm.dim))
-        return swarm.uniform() if pull.draw == "particle" else 1.0, self.factors
+    def coast(self, swarm: Swarm, j: int, v: Vector) -> float:
+        """The inertia, or 1 after applying one that differs by coordinate."""
+        if not self.inertia.is_vector:
+            return level(self.inertia, swarm, j)
+        self.inertia.fill(swarm, j, self.factors[0])
+        _multiply(v, self.factors[0])
+        return 1.0
 
     @helper
-    def govern(self, swarm: Swarm, out: Vector) -> None:
-        kick, limit = self.kick, self.speed_limit
-        if kick > 0:
-            for d in range(out.size):
-                if out[d] == 0:
-                    out[d] = kick * swarm.width[d] * (2 * swarm.uniform() - 1)
-        if limit > 0:
-            for d in range(out.size):
-                out[d] = min(max(out[d], -limit * swarm.width[d]), limit * swarm.width[d])
+    def term(self, swarm: Swarm, j: int, k: int) -> tuple[float, Vector, Vector]:
+        """A number and a vector whose product is pull k's weight times r, and its exemplar."""
+        pull, factors, target = self.pulls[k], self.factors[k % 2], self.targets[k]
+        if pull.draw == "coordinate" and not pull.weight.is_vector:
+            return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim), target
+        pull.weight.fill(swarm, j, factors)
+        if pull.draw == "coordinate":
+            _multiply(factors, swarm.uniforms(swarm.dim))
+        return swarm.uniform() if pull.draw == "particle" else 1.0, factors, target
 
 
 @helper
@@ -111,7 +113,18 @@ def _multiply(out: Vector, factors: Vector) -> None:
 
 @helper
 def _accelerate(
-    out: Vector, inertia: float, weight: float, r: Vector, target: Vector, x: Vector
+    out: Vector,
+    out_v: Vector,
+    x: Vector,
+    inertia: float,
+    first: tuple[float, Vector, Vector],
+    second: tuple[float, Vector, Vector],
+    limit: float,
+    width: Vector,
 ) -> None:
+    (c1, r1, e1), (c2, r2, e2) = first, second
     for d in range(out.size):
-        out[d] = inertia * out[d] + weight * r[d] * (target[d] - x[d])
+        v = inertia * out_v[d] + c1 * r1[d] * (e1[d] - x[d]) + c2 * r2[d] * (e2[d] - x[d])
+        if limit < math.inf:
+            v = min(max(v, -limit * width[d]), limit * width[d])
+        out_v[d], out[d] = v, x[d] + v

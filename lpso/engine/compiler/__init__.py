@@ -12,11 +12,16 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from lpso.engine.compiler import cache
 from lpso.engine.compiler.interpreter import as_callback, raise_stashed
-from lpso.engine.layout import Layout, layout_of
+from lpso.engine.layout import Kind, Layout, Reference, Scalar, layout_of
 from lpso.engine.nodes import Node
-from lpso.engine.parts import Part, is_built_in, overrides
+from lpso.engine.parts import ArrayOf, Part, is_built_in, overrides
+from lpso.engine.swarm import Swarm
+
+_FOR_A_PARTICLE = (Reference(Swarm), Scalar("int64"))
 
 
 class InterpretedWarning(UserWarning):
@@ -94,9 +99,26 @@ def entry(layout: Layout, name: str, nogil: bool = False) -> Callable[..., Any]:
 
 def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
     """Call a compiled method of a node from Python."""
-    words = [given._address if isinstance(given, Node) else given for given in arguments]
+    takes = node._layout.signature(name).takes
+    if len(arguments) != len(takes):
+        raise TypeError(f"{name} takes {len(takes)} arguments, not {len(arguments)}")
+    words = [_passed(given, kind, name) for given, kind in zip(arguments, takes, strict=True)]
+    if takes[:2] == _FOR_A_PARTICLE and not 0 <= arguments[1] < arguments[0].size:
+        raise IndexError("no such particle")
     try:
         return entry(node._layout, name, nogil)(node._address, *words)
     except SystemError:
         raise_stashed()
         raise
+
+
+def _passed(given: Any, kind: Kind, name: str) -> Any:
+    """An argument as compiled code takes it, which trusts whatever it is given."""
+    if isinstance(kind, Reference):
+        return given._address
+    if isinstance(kind, ArrayOf) and not (
+        isinstance(given, np.ndarray)
+        and (given.dtype, given.ndim, given.flags.c_contiguous) == (kind.dtype, kind.ndim, True)
+    ):
+        raise TypeError(f"{name} takes a contiguous {kind.ndim}-D array of {kind.dtype}")
+    return given

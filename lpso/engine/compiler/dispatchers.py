@@ -67,7 +67,9 @@ def _jit(function: Any, key: str, checked: bool, **options: Any) -> Any:
         or not is_built_in(function)
         or any(name in returned for name in ("Vector", "Matrix", "Indices", "ndarray"))
     )
-    trusted = not checked and str(function.__module__).startswith(("lpso.engine", "lpso.components"))
+    trusted = not checked and str(function.__module__).startswith(
+        ("lpso.engine", "lpso.components")
+    )
     return numba.njit(
         twin,
         pipeline_class=pipeline.TRUSTING if trusted else pipeline.CAREFUL,

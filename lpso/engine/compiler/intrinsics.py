@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -13,9 +12,8 @@ from numba.np.arrayobj import populate_array
 
 from lpso.engine.compiler.lanes import *  # noqa: F403  (found here by name)
 from lpso.engine.randomness import LANES
-from lpso.engine.vectors import SUM_LANES
 
-WORD, REAL, INT32 = ir.IntType(64), ir.DoubleType(), ir.IntType(32)
+WORD, REAL = ir.IntType(64), ir.DoubleType()
 
 
 def _arrays(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
@@ -33,66 +31,6 @@ def _contiguous(*kinds: Any) -> bool:
 
 def _at(builder: Any, array: Any, index: Any, vector: Any) -> Any:
     return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
-
-
-def _splat(builder: Any, value: Any, count: int) -> Any:
-    vector = ir.VectorType(value.type, count)
-    first = builder.insert_element(vector(None), value, INT32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(INT32, count)(None))
-
-
-def _load_some(builder: Any, pointer: Any, count: Any) -> Any:
-    """Load the first `count` lanes of a vector and take the rest as zero, touching no more."""
-    vector = pointer.type.pointee
-    lanes = ir.VectorType(WORD, vector.count)(list(range(vector.count)))
-    mask = builder.icmp_signed("<", lanes, _splat(builder, count, vector.count))
-    shape = ir.FunctionType(vector, [pointer.type, INT32, mask.type, vector])
-    name = f"llvm.masked.load.v{vector.count}f64.p0"
-    load = cgutils.get_or_insert_function(builder.module, shape, name)
-    return builder.call(load, [pointer, INT32(8), mask, vector(None)])
-
-
-def _sum(builder: Any, arrays: list[Any], term: Callable[..., Any]) -> Any:
-    vector = ir.VectorType(REAL, SUM_LANES)
-    sums = cgutils.alloca_once_value(builder, vector(None))
-    count = arrays[0].nitems
-    whole = builder.and_(count, WORD(-SUM_LANES))
-    with cgutils.for_range_slice(builder, WORD(0), whole, WORD(SUM_LANES)) as (start, _):
-        loaded = [builder.load(_at(builder, array, start, vector), align=8) for array in arrays]
-        builder.store(builder.fadd(builder.load(sums), term(*loaded)), sums)
-    rest = builder.sub(count, whole)
-    loaded = [_load_some(builder, _at(builder, array, whole, vector), rest) for array in arrays]
-    lanes = builder.fadd(builder.load(sums), term(*loaded))
-    while half := lanes.type.count // 2:
-        low, high = (ir.VectorType(INT32, half)(list(range(k, k + half))) for k in (0, half))
-        lanes = builder.fadd(
-            builder.shuffle_vector(lanes, lanes, low), builder.shuffle_vector(lanes, lanes, high)
-        )
-    return builder.extract_element(lanes, INT32(0))
-
-
-@intrinsic
-def dot(typing: Any, a: Any, b: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _sum(builder, _arrays(context, builder, signature, args), builder.fmul)
-
-    return (types.float64(a, b), emit) if _contiguous(a, b) else None
-
-
-@intrinsic
-def total(typing: Any, a: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _sum(builder, _arrays(context, builder, signature, args), lambda term: term)
-
-    return (types.float64(a), emit) if _contiguous(a) else None
-
-
-@intrinsic
-def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fma(*args)
-
-    return types.float64(types.float64, types.float64, types.float64), emit
 
 
 @intrinsic

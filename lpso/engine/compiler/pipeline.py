@@ -62,8 +62,8 @@ class _Lower(lowering.Lower):
 class _TrustingLower(_Lower):
     """For the engine and our components, which keep two rules.
 
-    An argument called `out` overlaps no other array, so loops need no test for overlap. No index
-    is negative, so none is wrapped round.
+    An argument called `out` or `out_...` overlaps no other array, so loops need no test for
+    overlap. No index is negative, so none is wrapped round.
     """
 
     def lower_getitem(self, result: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
@@ -77,7 +77,7 @@ class _TrustingLower(_Lower):
         words = iter(self.call_conv.get_arguments(self.function))
         for name, kind in zip(self.fndesc.args, self.fndesc.argtypes, strict=True):
             own = [next(words) for _ in self.context.get_arg_packer([kind]).argument_types]
-            if name == "out" and isinstance(kind, types.Array):
+            if name.partition("_")[0] == "out" and isinstance(kind, types.Array):
                 own[_ARRAY_WORDS_BEFORE_DATA].add_attribute("noalias")
         return values
 
