@@ -105,7 +105,7 @@ def columns(table: ReproducedTable) -> list[str]:
     others = [name for name in layout.algorithms if name not in layout.runnable]
     caption = f"Published only, having no recipe: {', '.join(others)}." if others else ""
     parts = [Table("columns", caption, ["algorithm", "runs", *VERDICTS, "not run"], rows)]
-    if misses := [cell for cell in table.cells.values() if cell.verdict in VERDICTS[1:]]:
+    if misses := [c for c in table.cells.values() if c.verdict in (*VERDICTS[1:], "failed")]:
         listed = shown.verdicts(table, misses)
         parts.append(attrs.evolve(listed, caption="Every cell that is not a match."))
     return [to_markdown(part) for part in parts]

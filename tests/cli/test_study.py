@@ -54,4 +54,4 @@ def test_failed_runs_are_reported_with_status_1(capsys):
 def test_the_documented_paper_runs(capsys):
     status, out, _ = lpso(capsys, "reproduce mine.toml --all --runs 5 --workers 1")
     assert status == 0
-    assert "1 of 1 claim tested" in out
+    assert "Claims that hold: 1 of the 1 tested" in out

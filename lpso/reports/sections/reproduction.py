@@ -83,7 +83,7 @@ def finding(paper: Reproduction) -> Finding:
     points += [f"The other columns: {in_words(others)}."] if others else []
     claims = Counter(found.verdict for table in paper.tables for found in table.findings)
     if tested := claims["holds"] + claims["does not hold"]:
-        points.append(f"{claims['holds']} of {counted(tested, 'claim')} tested hold.")
+        points.append(f"Claims that hold: {claims['holds']} of the {tested} tested.")
     for table in paper.tables:
         order = [standing.name for standing in table.ranking()]
         points += [
