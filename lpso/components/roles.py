@@ -83,6 +83,7 @@ class Survival(Component):
 
     role = "survival"
     required = ("judge",)
+    array_length = "size"
 
     @slot
     def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
@@ -102,6 +103,7 @@ class Controller(Component):
 
     role = "controller"
     required = ("choose",)
+    array_length = None
 
     @slot
     def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
@@ -135,6 +137,7 @@ class Topology(Component):
 
     role = "topology"
     required = ("neighbours",)
+    array_length = "size"
 
     seen = state("size", dtype=int, lasting=False)
 

@@ -126,6 +126,8 @@ class Part:
 
     #: Whether a schedule may stand in for a real-valued setting.
     schedulable: ClassVar[bool] = False
+    #: The swarm's extent, "dim" or "size", that arrays given to the part's slots must have.
+    array_length: ClassVar[str | None] = "dim"
 
     if TYPE_CHECKING:
         #: In compiled code, the swarm or group that the part works for.

@@ -103,8 +103,13 @@ def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
     if len(arguments) != len(takes):
         raise TypeError(f"{name} takes {len(takes)} arguments, not {len(arguments)}")
     words = [_passed(given, kind, name) for given, kind in zip(arguments, takes, strict=True)]
-    if takes[:2] == _FOR_A_PARTICLE and not 0 <= arguments[1] < arguments[0].size:
-        raise IndexError("no such particle")
+    if takes[:2] == _FOR_A_PARTICLE:
+        swarm, axis = arguments[0], node._layout.cls.array_length
+        if not 0 <= arguments[1] < swarm.size:
+            raise IndexError("no such particle")
+        lengths = {given.size for given in arguments if isinstance(given, np.ndarray)}
+        if axis and name in node._layout.slots and lengths - {getattr(swarm, axis)}:
+            raise IndexError(f"no such array: its length must be swarm.{axis}")
     try:
         return entry(node._layout, name, nogil)(node._address, *words)
     except SystemError:
