@@ -177,7 +177,7 @@ def describe(cls: type, field: attrs.Attribute[Any], hint: Any) -> Setting:
     from lpso.components.declaration import Component
     from lpso.components.roles import Schedule
 
-    details = {"name": field.name, "default": field.default, "neutral": UNSET, **field.metadata}
+    details = {"name": field.name, "default": field.default, **field.metadata}
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if hint is Schedule or (hint is float and not details.get("fixed")):
         return Setting(form="real", role=Schedule, **details)
