@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import attrs
 
 from lpso.components.boundaries import Clip
-from lpso.components.declaration import Component, walk
+from lpso.components.declaration import Component, children, walk
 from lpso.components.initialisers import UniformStart
 from lpso.components.operators.sequence import Breeding, Refine
 from lpso.components.populations import ConstantSize
@@ -103,9 +103,12 @@ class Recipe:
     def swarm_size(self, dim: int) -> int:
         return self.size if isinstance(self.size, int) else math.floor(min(self.size.at(dim), 1e18))
 
+    def least_size(self) -> int:
+        return max(component.least_size() for _, component in children(self))
+
     def check(self, dim: int) -> None:
         """Refuse a swarm that is too small for its components, or too large for memory."""
-        size, least = self.swarm_size(dim), self.operator.least_size()
+        size, least = self.swarm_size(dim), self.least_size()
         if size < least:
             raise SettingError("size", f"this recipe needs at least {least} particles, not {size}")
         if size > LARGEST_SWARM or size * dim > LARGEST_STATE:
@@ -125,7 +128,7 @@ class Recipe:
             operator = Refine(operator=operator, refiner=self.refiner)
         return Design(
             size=self.swarm_size(dim),
-            least_size=self.operator.least_size(),
+            least_size=self.least_size(),
             synchronous=self.update == "synchronous",
             shuffled=self.order == "random",
             operator=operator,
