@@ -6,6 +6,7 @@ import io
 import json
 import os
 import warnings
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -74,9 +75,9 @@ class Checkpoint:
             raise InputError(f"{path}: not an lpso checkpoint, or a damaged one") from None
 
     def _read(self, file: Any) -> None:
+        if zipfile.ZipFile(file).testzip():
+            raise ValueError
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            if archive.zip.testzip():
-                raise ValueError
             arrays = dict(archive)
         header = json.loads(
             arrays["header"].tobytes(),

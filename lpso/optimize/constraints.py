@@ -96,8 +96,10 @@ def _from_dictionary(given: Mapping[str, Any], name: str) -> Any:
 
 
 def _product(matrix: Any, points: Matrix) -> Matrix:
-    # Point by point, since a matrix product may round differently for another number of rows.
-    return np.array([np.ravel(matrix @ point) for point in points])
+    if not isinstance(matrix, np.ndarray):
+        return (matrix @ points.T).T
+    # Not BLAS, whose rounding may depend on the number of points.
+    return np.einsum("pd,cd->pc", points, np.asarray(matrix))
 
 
 def _measure(function: Callable[..., Any], name: str, form: Form, points: Matrix) -> Matrix:

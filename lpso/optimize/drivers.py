@@ -1,14 +1,15 @@
-"""The three ways to feed a search with values. Each goes on until a time, a pause or the end."""
+"""The ways to feed a search with values. Each goes on until a time, a pause or the end."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lpso.engine.parts import Matrix, Vector
+from lpso.engine.parts import Matrix
 from lpso.optimize.course import Course
 from lpso.optimize.objectives import as_value
 
@@ -45,77 +46,110 @@ class InLoop(Driver):
             self.stride *= 2
 
 
-class OneByOne(Driver):
-    """A Python function of one point. It can stop after any call, even within a batch."""
+class FromPython(Driver):
+    """The objective is called from Python, and only at points that meet the constraints."""
 
     def __init__(
-        self, course: Course, function: Callable[[Vector], Any], constraints: Constraints | None
+        self, course: Course, function: Callable[..., Any], constraints: Constraints | None
     ) -> None:
         super().__init__(course)
         self.function, self.constraints = function, constraints
 
+    def feasible(self, count: int) -> Matrix:
+        """Those of the waiting points that need the objective. It notes every violation."""
+        course, rows = self.course, slice(self.course.filled, count)
+        points = course.task.points(course.search.trials[rows])
+        if not self.constraints:
+            return points
+        course.violations[rows] = self.constraints.total(points)
+        return points[course.violations[rows] == 0]
+
+
+class OneByOne(FromPython):
+    """A function of one point. It can stop after any call, even within a batch."""
+
     def advance(self, deadline: float) -> None:
-        course, search, task = self.course, self.course.search, self.course.task
-        function, sign, constraints = self.function, task.sign, self.constraints
-        point_at = task.points if len(task.integrality) else np.ndarray.copy
+        course, search = self.course, self.course.search
         count = search.step(0.0, False)
         while count:
-            row = course.filled
             try:
-                point = point_at(search.trials[row])
-                if constraints and self._breaks(constraints, point, row):
-                    cost = 0.0
-                else:
-                    value = function(point)
-                    cost = sign * (float(value) if isinstance(value, float) else as_value(value))
+                cost = self.next_cost(count)
             except BaseException:
                 self.failed_outside = True
                 raise
-            if count == 1:
-                count = search.step(cost)
-            else:
-                search.values[row], course.filled = cost, row + 1
-                if row + 1 == count:
-                    count = course.deliver()
+            search.values[course.filled] = cost
+            course.filled += 1
+            if course.filled == count:
+                count = course.deliver()
             if perf_counter() >= deadline:
                 return
 
-    def _breaks(self, constraints: Constraints, point: Vector, row: int) -> bool:
-        violation = self.course.violations[row] = constraints.total(point[np.newaxis])[0]
-        self.course.spared += bool(violation)
-        return bool(violation)
+    def next_cost(self, count: int) -> float:
+        course = self.course
+        point = course.task.points(course.search.trials[course.filled])
+        if self.constraints and not len(self.feasible(course.filled + 1)):
+            course.spared += 1
+            return 0.0
+        return course.task.sign * as_value(self.function(point))
 
 
-class ManyAtOnce(Driver):
-    """A function of all the waiting points, or workers that share them out."""
-
-    def __init__(
-        self, course: Course, function: Callable[[Matrix], Vector], constraints: Constraints | None
-    ) -> None:
-        super().__init__(course)
-        self.function, self.constraints = function, constraints
+class Direct(FromPython):
+    """`OneByOne` in the fewest steps, if asynchronous and without constraints or integers."""
 
     def advance(self, deadline: float) -> None:
-        course, search, task = self.course, self.course.search, self.course.task
+        search, function, sign = self.course.search, self.function, self.course.task.sign
+        if not search.step(0.0, False):
+            return
+        step, trials, timed = search.step, search.trials, deadline < math.inf
+        copy = trials[0].copy
+        while True:
+            try:
+                value = function(copy())
+                cost = sign * (float(value) if isinstance(value, float) else as_value(value))
+            except BaseException:
+                self.failed_outside = True
+                raise
+            going = step(cost) and search.trials is trials  # a new swarm has new arrays
+            if not going or (timed and perf_counter() >= deadline):
+                return
+
+
+class AsTheyCome(OneByOne):
+    """Workers are sent all the waiting points. The function gives their values, in order."""
+
+    _coming: Iterator[float] | None = None
+
+    def next_cost(self, count: int) -> float:
+        course = self.course
+        coming = self._coming or self.function(self.feasible(count))
+        self._coming = coming if course.filled + 1 < count else None
+        if course.violations[course.filled] == 0:
+            return course.task.sign * next(coming)
+        course.spared += 1
+        return 0.0
+
+
+class AllAtOnce(FromPython):
+    """A function of one point a row."""
+
+    def advance(self, deadline: float) -> None:
+        course, search = self.course, self.course.search
         count = search.step(0.0, False)
         while count:
             rows = slice(course.filled, count)
             try:
-                values = self._evaluate(task.points(search.trials[rows]), rows)
+                points = self.feasible(count)
+                values = self.function(points) if len(points) else np.empty(0)
             except BaseException:
                 self.failed_outside = True
                 raise
-            search.values[rows] = -values if task.maximize else values
+            costs = -values if course.task.maximize else values
+            if self.constraints:
+                search.values[rows] = 0.0
+                search.values[rows][course.violations[rows] == 0] = costs
+                course.spared += count - course.filled - len(points)
+            else:
+                search.values[rows] = costs
             count = course.deliver()
             if perf_counter() >= deadline:
                 return
-
-    def _evaluate(self, points: Matrix, rows: slice) -> Vector:
-        if not self.constraints:
-            return self.function(points)
-        violations = self.course.violations[rows] = self.constraints.total(points)
-        values, feasible = np.zeros(len(points)), violations == 0
-        if feasible.any():
-            values[feasible] = self.function(points[feasible])
-        self.course.spared += int(np.count_nonzero(violations))
-        return values

@@ -18,7 +18,7 @@ from lpso.errors import InputError
 from lpso.optimize.compiled import compiled_cost
 from lpso.optimize.constraints import Constraints
 from lpso.optimize.course import Course
-from lpso.optimize.drivers import Driver, InLoop, ManyAtOnce, OneByOne
+from lpso.optimize.drivers import AllAtOnce, AsTheyCome, Direct, Driver, InLoop, OneByOne
 from lpso.optimize.keeping import Keeper
 from lpso.optimize.objectives import Form, WithArgs, at_once, mapped
 from lpso.optimize.observers import as_stopper
@@ -189,16 +189,18 @@ class Objective:
         if cost:
             yield InLoop(course)
         elif isinstance(function, Function):
-            yield ManyAtOnce(course, self.fun.evaluator(task.seed), limits)
+            yield AllAtOnce(course, self.fun.evaluator(task.seed), limits)
         elif form != "point":
-            yield ManyAtOnce(course, at_once(function, form), limits)
+            yield AllAtOnce(course, at_once(function, form), limits)
         elif callable(workers):
-            yield ManyAtOnce(course, mapped(function, workers), limits)
+            yield AsTheyCome(course, mapped(function, workers), limits)
         elif workers > 1:
             with in_processes(function, workers) as evaluate:
-                yield ManyAtOnce(course, evaluate, limits)
-        else:
+                yield AsTheyCome(course, evaluate, limits)
+        elif limits or len(task.integrality) or task.recipe.update == "synchronous":
             yield OneByOne(course, function, limits)
+        else:
+            yield Direct(course, function, None)
 
 
 def _form(vectorized: Any, batch: Any) -> Form:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +14,8 @@ from lpso.problems.checks import as_floats
 
 #: How a function takes its points: one at a time, one a row, or one a column.
 Form = Literal["point", "rows", "columns"]
+#: Takes one point a row, and gives their values in order as they become known.
+Stream = Callable[[Matrix], Iterator[float]]
 
 
 class WithArgs:
@@ -55,15 +57,16 @@ def at_once(function: Callable[..., Any], form: Form) -> Callable[[Matrix], Vect
     return lambda rows: as_values(function(rows), len(rows))
 
 
-def mapped(function: Callable[..., Any], map_: Callable[..., Any]) -> Callable[[Matrix], Vector]:
+def mapped(function: Callable[..., Any], map_: Callable[..., Any]) -> Stream:
     """A function of one point as one of rows, by way of something like `map`."""
 
-    def evaluate(rows: Matrix) -> Vector:
-        results = list(map_(function, [row.copy() for row in rows]))
-        if len(results) != len(rows):
-            raise InputError(f"workers gave {len(results)} values for {len(rows)} points")
-        # A Dask client's map gives futures.
-        return np.array([as_value(r.result() if _is_future(r) else r) for r in results])
+    def evaluate(rows: Matrix) -> Iterator[float]:
+        count = 0
+        for result in map_(function, [row.copy() for row in rows]):
+            count += 1
+            # A Dask client's map gives futures.
+            yield as_value(result.result() if _is_future(result) else result)
+        raise InputError(f"workers gave {count} values for {len(rows)} points")  # one more is due
 
     return evaluate
 
@@ -73,7 +76,7 @@ def _is_future(thing: Any) -> bool:
 
 
 def _numbers(given: Any) -> np.ndarray | None:
-    if np.ma.isMaskedArray(given):
+    if type(given) is not np.ndarray and isinstance(given, np.ma.MaskedArray):
         given = given.astype(float).filled(np.nan)
     try:
         return as_floats(given, "")

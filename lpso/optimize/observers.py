@@ -38,7 +38,9 @@ def as_stopper(callback: Any) -> Callable[[Course], bool]:
         try:
             if set(parameters) == {"intermediate_result"}:
                 return bool(callback(intermediate_result=state))
-            if "convergence" in parameters or len(needed) == 2:
+            if "convergence" in parameters:
+                return bool(callback(state.x, convergence=_convergence(state.population_energies)))
+            if len(needed) == 2:
                 return bool(callback(state.x, _convergence(state.population_energies)))
             return bool(callback(state))
         except StopIteration:

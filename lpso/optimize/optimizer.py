@@ -111,7 +111,7 @@ class Optimizer:
             raise InputError("no points are waiting for values: call ask before each tell")
         course = self._course
         rows, count = slice(course.filled, self._count), self._count - course.filled
-        told = as_values(values, count, "tell needs")
+        told = as_values(values, count, "as its first argument, tell needs")
         course.violations[rows] = self._totals(violations, count)
         course.search.values[rows] = course.task.sign * (told - course.task.bias)
         self._answerable = self._asked = False

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import copyreg
+import itertools
 import os
+import pickle
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from lpso.engine.parts import Matrix, Vector
 from lpso.errors import InputError
-from lpso.optimize.objectives import as_value, as_values
+from lpso.optimize.objectives import Stream, as_value
 from lpso.problems.checks import as_whole
 
 MOST_WORKERS = 1024
@@ -45,10 +49,8 @@ def start_processes(count: int, objective: bytes | None = None) -> Any:
 
 
 @contextlib.contextmanager
-def in_processes(function: Callable[..., Any], count: int) -> Iterator[Callable[[Matrix], Vector]]:
+def in_processes(function: Callable[..., Any], count: int) -> Iterator[Stream]:
     """A function of one point as one of rows. It is sent once, with its data, to each worker."""
-    from concurrent.futures import FIRST_EXCEPTION, wait
-
     import cloudpickle
 
     try:
@@ -56,25 +58,62 @@ def in_processes(function: Callable[..., Any], count: int) -> Iterator[Callable[
     except Exception as error:
         raise InputError(f"the objective and its args cannot be sent to workers: {error}") from None
     executor = start_processes(count, sent)
+    under_way: dict[Future[float], int] = {}
 
-    def evaluate(rows: Matrix) -> Vector:
-        futures = [executor.submit(_evaluate, row) for row in rows]
-        done = wait(futures, return_when=FIRST_EXCEPTION).done
-        return as_values([future.result() for future in futures if future in done], len(rows))
+    def evaluate(rows: Matrix) -> Iterator[float]:
+        unsent, values = enumerate(rows), {}
+        for row in range(len(rows)):
+            while row not in values:
+                for next_row, point in itertools.islice(unsent, 2 * count - len(under_way)):
+                    under_way[executor.submit(_evaluate, point)] = next_row
+                for future in wait(under_way, return_when=FIRST_COMPLETED).done:
+                    values[under_way.pop(future)] = future.result()
+            yield values.pop(row)
 
     try:
         yield evaluate
     finally:
+        # loky fails noisily if killed with jobs yet to enter its queue, which holds 2 a worker.
+        give_up = time.monotonic() + 0.2
+        while time.monotonic() < give_up and not all(f.running() or f.done() for f in under_way):
+            time.sleep(0.001)
         executor.shutdown(kill_workers=True)
 
 
 def _evaluate(point: Vector) -> float:
     global _objective
     if isinstance(_objective, bytes):
-        import cloudpickle
+        _objective = pickle.loads(_objective)
+    try:
+        return as_value(_objective(point))
+    except Exception as error:
+        # Pickle calls the class with the message, which breaks one that takes anything else.
+        if not _travels(error):
+            copyreg.pickle(type(error), _take_apart)
+        raise
 
-        _objective = cloudpickle.loads(_objective)
-    return as_value(_objective(point))
+
+def _travels(thing: Any) -> bool:
+    """Whether it would reach the parent as it is."""
+    import cloudpickle
+
+    try:
+        arrived = pickle.loads(cloudpickle.dumps(thing))
+    except Exception:
+        return False
+    return not isinstance(thing, Exception) or str(arrived) == str(thing)
+
+
+def _take_apart(error: Exception) -> tuple[Any, ...]:
+    args = tuple(arg if _travels(arg) else repr(arg) for arg in error.args)
+    state = {name: value for name, value in vars(error).items() if _travels(value)}
+    return _put_together, (type(error), args), state
+
+
+def _put_together(cls: type[Exception], args: tuple[Any, ...]) -> Exception:
+    error = cls.__new__(cls)
+    error.args = args
+    return error
 
 
 def _begin(parent: int, objective: bytes | None) -> None:

@@ -1,0 +1,162 @@
+import json
+import pickle
+import re
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint
+
+import lpso
+from lpso.optimize import checkpoints
+from lpso.recipe import recipe_names
+from tests.driving import python
+from tests.optimize.helpers import BOX, Recorded, assert_same, bowl, every_recipe, run
+
+CHANGING = {
+    "size": 8,
+    "population": "shrinking",
+    "restart": {"kind": "stalled", "patience": 2, "tolerance": 0.5},
+}
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "run.ckpt"
+
+
+def test_stop_save_load_in_a_new_process_and_go_on(tmp_path):
+    expected = {}
+    for recipe in recipe_names():
+        for update in ("asynchronous", "synchronous"):
+            options = {"recipe": recipe, "update": update, "budget": 700, "seed": 1}
+            optimizer = lpso.Optimizer(BOX, **options)
+            for _ in range(277 if update == "asynchronous" else 4):
+                optimizer.tell(bowl(optimizer.ask().T))
+            optimizer.save(tmp_path / f"{recipe}-{update}.npz")
+            result = run(**options)
+            expected[f"{recipe}-{update}"] = [result.x.tolist(), result.population.tolist()]
+    code = """
+        import json, pathlib, lpso
+        from tests.optimize.helpers import bowl
+        found = {}
+        for file in pathlib.Path().glob("*.npz"):
+            optimizer = lpso.Optimizer.load(file)
+            while not optimizer.done:
+                optimizer.tell(bowl(optimizer.ask().T))
+            found[file.stem] = [optimizer.result.x.tolist(), optimizer.result.population.tolist()]
+        print(json.dumps(found))
+    """
+    assert json.loads(python(code, tmp_path)) == expected
+
+
+def test_saving_between_ask_and_tell(file):
+    optimizer = lpso.Optimizer(BOX, seed=1, update="synchronous")
+    points = optimizer.ask()
+    optimizer.save(file)
+    assert np.array_equal(lpso.Optimizer.load(file).ask(), points)
+    loaded = lpso.Optimizer.load(file)
+    for each in (optimizer, loaded):
+        each.tell(bowl(each.pending.T))
+    assert np.array_equal(loaded.ask(), optimizer.ask())
+
+
+def crash_and_go_on(file, calls, **options):
+    """The calls of a run that crashes at each of `calls`, and its result."""
+    objective = Recorded(special=dict.fromkeys(calls, RuntimeError()))
+    for _ in calls:
+        with pytest.raises(RuntimeError):
+            run(objective, checkpoint=file, **options)
+    return objective.calls, run(objective, checkpoint=file, **options)
+
+
+@every_recipe
+@pytest.mark.parametrize("update", ["asynchronous", "synchronous"])
+def test_a_crash_loses_no_evaluation(file, recipe, update):
+    calls, result = crash_and_go_on(file, [277], recipe=recipe, update=update)
+    assert_same(result, run(recipe=recipe, update=update))
+    assert len(calls) == 401
+
+
+@pytest.mark.parametrize("workers", [None, map])
+@pytest.mark.parametrize("update", ["asynchronous", "synchronous"])
+def test_restarts_shrinking_constraints_and_traces_are_kept(file, update, workers):
+    options = {
+        "workers": workers,
+        "recipe": lpso.load_recipe("slpso").replace(CHANGING),
+        "constraints": LinearConstraint([1, 0, 0], ub=0),
+        "trace": "positions",
+        "trace_length": 8,
+        "update": update,
+        "budget": 1500,
+    }
+    _, result = crash_and_go_on(file, [5, 130, 400], **options)
+    expected = run(**options)
+    assert_same(result, expected)
+    np.testing.assert_equal(result.trace, expected.trace)
+
+
+def test_a_compiled_noisy_problem_goes_on(file):
+    problem = lpso.get_problem("classic/quartic_noise", dim=3)
+    stopped = run(problem, None, checkpoint=file, callback=lambda state: state.nit == 2)
+    assert lpso.Optimizer.load(file).result.fun == stopped.fun
+    assert_same(run(problem, None, checkpoint=file), run(problem, None))
+
+
+def test_a_finished_run_is_not_run_again_and_keeps_its_seed(file):
+    objective = Recorded()
+    first = run(objective, checkpoint=file, seed=None)
+    assert_same(run(objective, checkpoint=file, seed=None), first)
+    assert len(objective.calls) == 400
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"seed": 2}, {"budget": 500}, {"recipe": "fips"}, {"maximize": True}, {"args": (2,)}],
+)
+def test_another_runs_file_is_refused_and_kept(file, change):
+    options = {"function": lambda x, k: k * bowl(x), "args": (1,), "checkpoint": file}
+    run(**options)
+    before = file.read_bytes()
+    with pytest.raises(lpso.InputError, match=f"differs in: {next(iter(change))}"):
+        run(**options | change)
+    with pytest.raises(lpso.InputError, match="differs in: objective"):
+        run(checkpoint=file)
+    assert file.read_bytes() == before
+
+
+def test_a_damaged_file_is_refused_by_name(file):
+    expected = run(checkpoint=file, recipe="pso")
+    whole = file.read_bytes()
+    for data in (b"", b"text", pickle.dumps({}), whole[:-1], whole[: len(whole) // 2]):
+        file.write_bytes(data)
+        for read in (lpso.Optimizer.load, lambda file: run(checkpoint=file, recipe="pso")):
+            with pytest.raises(lpso.InputError, match=re.escape(str(file))):
+                read(file)
+        assert file.read_bytes() == data
+    refusals = 0
+    for at in range(0, len(whole), len(whole) // 60):
+        file.write_bytes(whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :])
+        try:  # some of a zip's bytes, such as dates, mean nothing
+            assert_same(lpso.Optimizer.load(file).result, expected)
+        except lpso.InputError as error:
+            refusals += str(file) in str(error)
+    assert refusals > 40
+
+
+def test_other_versions(file, monkeypatch):
+    lpso.Optimizer(BOX).save(file)
+    monkeypatch.setattr(lpso.Recipe, "fingerprint", "other")
+    with pytest.warns(UserWarning, match="saved by other code"):
+        lpso.Optimizer.load(file)
+    monkeypatch.setattr(checkpoints, "FORMAT", 0)
+    with pytest.raises(lpso.InputError, match="has format 1, but this lpso reads format 0"):
+        lpso.Optimizer.load(file)
+
+
+def test_a_file_that_cannot_be_written_is_found_out_first(tmp_path):
+    objective = Recorded()
+    with pytest.raises(lpso.InputError, match="cannot be written"):
+        run(objective, checkpoint=tmp_path / "missing" / "run.npz")
+    assert not objective.calls
+    with pytest.raises(lpso.InputError, match="cannot be read"):
+        lpso.Optimizer.load(tmp_path)
