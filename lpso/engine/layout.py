@@ -59,6 +59,8 @@ class Field:
 class Signature:
     takes: tuple[Kind, ...]
     returns: Kind | None
+    #: Whether it begins with a swarm and one of its particles.
+    for_particle: bool
 
 
 @attrs.frozen(eq=False)
@@ -119,8 +121,9 @@ def _is_part(hint: Any) -> bool:
 @functools.cache
 def signature_of(function: Callable[..., Any]) -> Signature:
     hints = hints_of(function)
-    takes = [kind_of(hints[name]) for name in list(inspect.signature(function).parameters)[1:]]
-    return Signature(tuple(filter(None, takes)), kind_of(hints["return"]))
+    names = list(inspect.signature(function).parameters)[1:]
+    takes = tuple(filter(None, (kind_of(hints[name]) for name in names)))
+    return Signature(takes, kind_of(hints["return"]), names[:2] == ["swarm", "i"])
 
 
 def layout_of(cls: type, checked: bool = False) -> Layout:

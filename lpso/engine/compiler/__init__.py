@@ -16,12 +16,9 @@ import numpy as np
 
 from lpso.engine.compiler import cache
 from lpso.engine.compiler.interpreter import as_callback, raise_stashed
-from lpso.engine.layout import Kind, Layout, Reference, Scalar, layout_of
+from lpso.engine.layout import Kind, Layout, Reference, layout_of
 from lpso.engine.nodes import Node
 from lpso.engine.parts import ArrayOf, Part, is_built_in, overrides
-from lpso.engine.swarm import Swarm
-
-_FOR_A_PARTICLE = (Reference(Swarm), Scalar("int64"))
 
 
 class InterpretedWarning(UserWarning):
@@ -103,7 +100,7 @@ def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
     if len(arguments) != len(takes):
         raise TypeError(f"{name} takes {len(takes)} arguments, not {len(arguments)}")
     words = [_passed(given, kind, name) for given, kind in zip(arguments, takes, strict=True)]
-    if takes[:2] == _FOR_A_PARTICLE:
+    if node._layout.signature(name).for_particle:
         swarm, axis = arguments[0], node._layout.cls.array_length
         if not 0 <= arguments[1] < swarm.size:
             raise IndexError("no such particle")

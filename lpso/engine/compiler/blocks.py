@@ -144,7 +144,7 @@ def _method_template(name: str) -> type:
         if not layout.is_interface:
             function = getattr(layout.cls, name)
             return _call(context, builder, function, layout.checked, signature.args, args)
-        if context.enable_boundscheck:
+        if context.enable_boundscheck and layout.slots[name].for_particle:
             _check_call(context, builder, signature, args)
         shape = context.call_conv.get_function_type(returns, signature.args)
         word = _word(builder, args[0], 1 + list(layout.slots).index(name))
@@ -163,16 +163,15 @@ def _method_template(name: str) -> type:
 
 def _check_call(context: Any, builder: Any, signature: Any, args: Any) -> None:
     """A checked part must not pass a wrong particle or array on to an unchecked one."""
-    if signature.args[1:3] == (numba_type(Reference(Swarm)), types.int64):
-        size = _word(builder, args[1], layout_of(Swarm).fields["size"].offset)
-        _raise_unless(context, builder, builder.icmp_unsigned("<", args[2], size), "particle")
-        axis = signature.args[0].layout.cls.array_length
-        for kind, given in zip(signature.args, args, strict=True):
-            if axis and isinstance(kind, types.Array):
-                length = context.make_array(kind)(context, builder, given).nitems
-                wanted = _word(builder, args[1], layout_of(Swarm).fields[axis].offset)
-                fine = builder.icmp_signed("==", length, wanted)
-                _raise_unless(context, builder, fine, f"array: its length must be swarm.{axis}")
+    size = _word(builder, args[1], layout_of(Swarm).fields["size"].offset)
+    _raise_unless(context, builder, builder.icmp_unsigned("<", args[2], size), "particle")
+    axis = signature.args[0].layout.cls.array_length
+    for kind, given in zip(signature.args, args, strict=True):
+        if axis and isinstance(kind, types.Array):
+            length = context.make_array(kind)(context, builder, given).nitems
+            wanted = _word(builder, args[1], layout_of(Swarm).fields[axis].offset)
+            fine = builder.icmp_signed("==", length, wanted)
+            _raise_unless(context, builder, fine, f"array: its length must be swarm.{axis}")
 
 
 def _raise_unless(context: Any, builder: Any, fine: Any, what: str) -> None:
