@@ -114,7 +114,7 @@ def _show_space(space: "Space", json: bool) -> None:
 
 def _show_trial(trial: "Trial") -> None:
     if trial.fault:
-        say(f"trial {trial.number}: invalid: {trial.fault}")
+        say(f"trial {trial.number}: {trial.fault}")
         return
     mark = ", the best so far" if trial.leads else ""
     say(f"trial {trial.number}: {trial.score:.3f} of the targets after {trial.runs} runs{mark}")

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -86,6 +88,13 @@ def test_an_ablation_opens_with_what_matters_where(stored):
     assert texts(report, "effects-by-problem")[0][:3] == ["no vital", "suite/f", "+9.000"]
     # Cliff's delta is 1 on f and 0 on g.
     assert texts(report, "effects")[0][:2] == ["no vital", "+0.500"]
+
+
+def test_a_change_that_is_worse_in_every_run_shows_beside_runs_that_only_sometimes_solve(stored):
+    errors = {"whole": everywhere([1e-12] * 4 + [1.0] * 6), "x": everywhere(20 * SPREAD)}
+    report = build_report(stored(errors, about=ablation_of("x")))
+    corrected = [row[-1].value for row in table(report, "effects-by-problem").rows]
+    assert corrected == pytest.approx([8 * 2 * 2 / math.comb(20, 10)] * 8)
 
 
 def test_an_effect_in_targets(stored):

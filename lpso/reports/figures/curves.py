@@ -77,11 +77,11 @@ def draw_ecdf(
         axes = figure.add_subplot(rows, columns, panel + 1, xscale="log")
         group = [problem for problem in problems if problem.dim == dim]
         budget = max(2, *(problem.budget for problem in group))
-        spent = np.geomspace(1, budget, 200)
+        spent = np.geomspace(max(1, budget / 1000), budget, 200)
         for index, name in enumerate(names):
             shares = [share_reached(results, name, problem, spent) for problem in group]
             axes.plot(spent, np.mean(shares, axis=0), **line_style(index))
-        axes.set(xlim=(1, budget), ylim=(0, 1.01), xlabel="evaluations")
+        axes.set(xlim=(spent[0], budget), ylim=(0, 1.01), xlabel="evaluations")
         axes.set_title(f"{dim}-D", loc="left")
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         axes.xaxis.set_minor_formatter("")

@@ -20,7 +20,7 @@ _QUESTIONS = {
     "factorial": "A main effect is averaged over all settings of the other changes. An interaction"
     " (\N{MULTIPLICATION SIGN}) is half the extra harm that one change does beside the other.",
 }
-_MOST_POINTS = 5
+_MOST_POINTS = 8
 _MOST_DRAWN = 60
 
 
@@ -72,7 +72,7 @@ def _finding(about: Mapping[str, Any], found: Sequence[Effect]) -> Finding:
         headline = f"In {recipe}, “{mattering[0].label}” has the largest effect"
     points = [_describe(effect) for effect in mattering[:_MOST_POINTS]]
     if rest := [effect.label for effect in mattering[_MOST_POINTS:]]:
-        points.append(f"Smaller significant effects: {listing(rest, 8)}.")
+        points.append(f"Also significant: {listing(rest, 8)}.")
     return Finding(headline, points + _idle(idle))
 
 

@@ -103,7 +103,7 @@ def factorial(subject: Subject, changes: Sequence[Change]) -> Design:
 def greedy_path(
     subject: Subject, changes: Sequence[Change], best_of: Callable[[Design], str]
 ) -> Design:
-    """Make the changes one by one, always the best that is left (Fawcett and Hoos 2016).
+    """Make the changes one by one, always the best that is left (after Fawcett and Hoos).
 
     `best_of` runs a design of candidates and gives the winner's label. A change that is invalid
     alone waits, and those that never become valid alone are made together.

@@ -22,6 +22,7 @@ from lpso.studies.statistics import (
 from lpso.studies.statistics.summary import Floats, as_sample
 
 MEASURES = ("ranks", "targets")
+_MOST_FOR_EXACT_TEST = 20
 _UNKNOWN = Estimate(np.nan, np.nan, np.nan, 1.0)
 
 
@@ -97,7 +98,7 @@ def estimate_effects(results: Results, contrasts: Sequence[Contrast], measure: s
         losses = [_losses(table[involved], measure) for table in errors]
         by_seed = np.ma.masked_invalid([_difference(table) for table in losses]).mean(axis=0)
         overall.append(_within_one(_estimate(by_seed.filled(np.nan))))
-        by_problem += [_estimate(_difference(table[involved])) for table in logs]
+        by_problem += [_on_one_problem(table[involved]) for table in logs]
     cells = iter(_corrected(by_problem))
     return [
         Effect(
@@ -149,6 +150,25 @@ def _difference(table: Floats) -> Floats:
 def _estimate(differences: Floats) -> Estimate:
     known = differences[~np.isnan(differences)]
     return paired_estimate(known) if known.size else _UNKNOWN
+
+
+def _on_one_problem(logs: Floats) -> Estimate:
+    """The better of Student's and the rank-sum test, doubled to pay for the choice.
+
+    Where some runs solve a problem and some do not, their logarithms spread so widely that
+    Student's test misses even a change that is worse in every run. Ranks do not.
+    """
+    estimate = _estimate(_difference(logs))
+    if estimate is _UNKNOWN or estimate.size == 0:
+        return estimate
+    changed, baseline = (half.ravel() for half in np.split(logs[:, ~np.isnan(logs).any(axis=0)], 2))
+    ranks = stats.mannwhitneyu(
+        changed,
+        baseline,
+        alternative="greater" if estimate.size > 0 else "less",
+        method="exact" if changed.size <= _MOST_FOR_EXACT_TEST else "asymptotic",
+    )
+    return attrs.evolve(estimate, p=min(1.0, 2 * min(estimate.p, 2 * float(ranks.pvalue))))
 
 
 def _within_one(estimate: Estimate) -> Estimate:

@@ -34,17 +34,23 @@ class Race:
 
     def shares(
         self, candidates: Mapping[str, Recipe], leader: Floats | None = None
-    ) -> dict[str, Floats]:
+    ) -> tuple[dict[str, Floats], dict[str, str]]:
         """Each candidate's share of targets, run by run, for as long as it kept up with `leader`.
 
-        They are judged after 1, 2, 4... rounds.
+        They are judged after 1, 2, 4... rounds. One with a failed run is out, and the second
+        mapping says why.
         """
         rounds = self.rounds()
         doublings = range(math.ceil(math.log2(len(rounds))) if leader is not None else 0)
         ends = [0, *(2**power for power in doublings), len(rounds)]
         found = {name: np.empty(0) for name in candidates}
+        faults: dict[str, str] = {}
         for begin, end in itertools.pairwise(ends):
-            racing = {n: r for n, r in candidates.items() if not _is_behind(found[n], leader)}
+            racing = {
+                name: recipe
+                for name, recipe in candidates.items()
+                if name not in faults and not _is_behind(found[name], leader)
+            }
             if not racing:
                 break
             studies = [
@@ -54,7 +60,9 @@ class Race:
             for results in self.run(studies):
                 for name, errors in zip(racing, results.errors, strict=True):
                     found[name] = np.append(found[name], target_share(errors))
-        return found
+                for name, problem, _, why in results.failures:
+                    faults.setdefault(name, f"failed on {problem}: {why}")
+        return found, faults
 
 
 def gains(shares: Floats, leader: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,12 @@ from lpso.errors import InputError
 from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
 from lpso.studies.results import Results
-from lpso.studies.running import run_studies
 from lpso.studies.statistics import FINAL_TARGET, Estimate, paired_estimate, target_share
 from lpso.studies.study import LARGEST_SEED, Study, Task, listed, whole
 from lpso.studies.tuning.racing import Race
 from lpso.studies.tuning.search import Trial, search
 from lpso.studies.tuning.space import space_of
+from lpso.studies.tuning.workers import StandingWorkers
 
 Problems = Iterable[str | Problem] | str | Problem
 RECIPE_FILE = "tuned.toml"
@@ -93,21 +94,24 @@ def tune(
         testing = tasks_of(problems if test is None else listed(test), test_instances)
         _check_apart(training, testing)
 
-    run = partial(run_studies, out=out, workers=workers, scheduler=scheduler)
     history, best, score = [], start, 0.0
-    for trial in search(space, Race(training, runs, run), trials, seed):
-        if trial.leads and trial.recipe:
-            best, score = _retitled(trial.recipe, start), trial.score
-            best.save(file)
-        history.append(trial)
-        if on_trial:
-            on_trial(trial)
-    # Run last, this study is the one that the folder's report shows.
-    title = f"Tuning of {start.title}, on the {'test' if testing else 'training'} problems"
-    variants = {"tuned": best, "untuned": start}
-    [results] = run(
-        [Study(variants, testing or training, runs=runs, target=FINAL_TARGET, title=title)]
-    )
+    with closing(StandingWorkers(out, workers, scheduler)) as crew:
+        for trial in search(space, Race(training, runs, crew.run), trials, seed):
+            if trial.leads and trial.recipe:
+                best, score = _retitled(trial.recipe, start), trial.score
+                best.save(file)
+            history.append(trial)
+            if on_trial:
+                on_trial(trial)
+        # Run last, this study is the one that the folder's report shows.
+        final = Study(
+            {"tuned": best, "untuned": start},
+            testing or training,
+            runs=runs,
+            target=FINAL_TARGET,
+            title=f"Tuning of {start.title}, on the {'test' if testing else 'training'} problems",
+        )
+        [results] = crew.run([final])
     return Tuning(best, file, score, history, _held_out(results) if testing else None, results)
 
 

@@ -27,7 +27,7 @@ class Trial:
     """One candidate. Trial 0 is the recipe that the search started from.
 
     `score` is its share of targets in training: an estimate if it was dropped from the race before
-    it made all its `runs`. An invalid candidate has a `fault` and no recipe.
+    it made all its `runs`. One that is invalid, or had a run fail, has a `fault`.
     """
 
     number: int
@@ -41,7 +41,10 @@ class Trial:
 def search(space: Space, race: Race, trials: int, seed: int) -> Iterator[Trial]:
     """Trial 0, then `trials` more."""
     proposer = _Proposer(space, seed)
-    leader = race.shares({"trial 0": space.recipe})["trial 0"]
+    found, faults = race.shares({"trial 0": space.recipe})
+    if faults:
+        raise InputError(f"the recipe as it is {faults['trial 0']}")
+    leader = found["trial 0"]
     start = Trial(0, space.recipe, float(leader.mean()), leader.size, leads=True)
     proposer.note_start(start)
     yield start
@@ -49,9 +52,13 @@ def search(space: Space, race: Race, trials: int, seed: int) -> Iterator[Trial]:
     for first in range(1, trials + 1, _BATCH):
         numbers = range(first, min(first + _BATCH, trials + 1))
         batch = [_candidate(number, space, proposer.ask(number), dims) for number in numbers]
-        found = race.shares({f"trial {t.number}": t.recipe for t in batch if t.recipe}, leader)
+        entrants = {f"trial {trial.number}": trial.recipe for trial in batch if trial.recipe}
+        found, faults = race.shares(entrants, leader)
         for trial in batch:
-            if (shares := found.get(f"trial {trial.number}")) is not None:
+            name = f"trial {trial.number}"
+            if name in faults:
+                trial = attrs.evolve(trial, fault=faults[name])
+            elif (shares := found.get(name)) is not None:
                 gain = float(gains(shares, leader).mean())
                 leads = shares.size == leader.size and gain > 1e-12
                 score = float(np.clip(leader.mean() + gain, 0, 1))
@@ -67,7 +74,7 @@ def _candidate(number: int, space: Space, point: Point, dims: set[int]) -> Trial
         for dim in dims:
             recipe.check(dim)
     except InputError as error:
-        return Trial(number, None, fault=str(error))
+        return Trial(number, None, fault=f"invalid: {error}")
     return Trial(number, recipe)
 
 

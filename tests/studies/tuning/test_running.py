@@ -57,7 +57,13 @@ def test_invalid_candidates_are_passed_over(tmp_path):
     settings = SMALL | {"only": (), "ranges": {"size": (1, 2)}, "runs": 1}
     found = lpso.tune("pso-dlp", tmp_path, TRAINING, trials=8, **settings)
     faults = {trial.fault for trial in found.trials}
-    assert faults == {None, "size: this recipe needs at least 2 particles, not 1"}
+    assert faults == {None, "invalid: size: this recipe needs at least 2 particles, not 1"}
+
+
+def test_a_recipe_whose_runs_fail_is_not_tuned(poor, tmp_path):
+    broken = lpso.Problem(lambda x: 1 / 0, [(0, 1)], optimum=0)
+    with pytest.raises(lpso.InputError, match="failed on custom: ZeroDivisionError"):
+        lpso.tune(poor, tmp_path, broken, **SMALL)
 
 
 def test_overlap_and_overwriting_are_refused(poor, tmp_path):
