@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # Compiled code cannot be interrupted, so it runs in slices of about this many seconds.
 _SLICE = 0.02
+_LONGEST_BATCH = 0.3
 
 
 class Driver:
@@ -91,6 +92,24 @@ class OneByOne(FromPython):
             course.spared += 1
             return 0.0
         return course.task.sign * as_value(self.function(point))
+
+
+class Wary(OneByOne):
+    """A numba function in a synchronous search. The loop cannot stop within a batch, so the
+    function is called from Python for as long as a batch would keep Ctrl-C waiting."""
+
+    def __init__(self, course: Course, function: Callable[..., Any]) -> None:
+        super().__init__(course, function, None)
+        self._in_loop, self._slow = InLoop(course), True
+
+    def advance(self, deadline: float) -> None:
+        began = perf_counter()
+        if self._slow or self.course.filled:
+            super().advance(began)
+            self._slow = (perf_counter() - began) * len(self.course.search.trials) > _LONGEST_BATCH
+        else:
+            self._in_loop.advance(deadline)
+            self._slow = perf_counter() - began > _LONGEST_BATCH
 
 
 class Direct(FromPython):

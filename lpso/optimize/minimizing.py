@@ -18,7 +18,7 @@ from lpso.errors import InputError
 from lpso.optimize.compiled import compiled_cost
 from lpso.optimize.constraints import Constraints
 from lpso.optimize.course import Course
-from lpso.optimize.drivers import AllAtOnce, AsTheyCome, Direct, Driver, InLoop, OneByOne
+from lpso.optimize.drivers import AllAtOnce, AsTheyCome, Direct, Driver, InLoop, OneByOne, Wary
 from lpso.optimize.keeping import Keeper
 from lpso.optimize.objectives import Form, WithArgs, at_once, mapped
 from lpso.optimize.observers import as_stopper
@@ -186,7 +186,10 @@ class Objective:
         cost = compiled_cost(function, self.args, task) if in_loop else None
         course = Course(task, cost, pausing)
         function = WithArgs(function, self.args) if self.args else function
-        if cost:
+        synchronous = task.recipe.update == "synchronous"
+        if cost and synchronous and not isinstance(function, Function):
+            yield Wary(course, function)
+        elif cost:
             yield InLoop(course)
         elif isinstance(function, Function):
             yield AllAtOnce(course, self.fun.evaluator(task.seed), limits)
@@ -197,7 +200,7 @@ class Objective:
         elif workers > 1:
             with in_processes(function, workers) as evaluate:
                 yield AsTheyCome(course, evaluate, limits)
-        elif limits or len(task.integrality) or task.recipe.update == "synchronous":
+        elif limits or len(task.integrality) or synchronous:
             yield OneByOne(course, function, limits)
         else:
             yield Direct(course, function, None)

@@ -76,8 +76,8 @@ def _is_future(thing: Any) -> bool:
 
 
 def _numbers(given: Any) -> np.ndarray | None:
-    if type(given) is not np.ndarray and isinstance(given, np.ma.MaskedArray):
-        given = given.astype(float).filled(np.nan)
+    if hasattr(given, "filled"):  # a masked value is a missing one
+        given = np.ma.filled(given.astype(float), np.nan)
     try:
         return as_floats(given, "")
     except InputError:

@@ -21,17 +21,26 @@ def weighted(x, centre, scales, mode, unused):
 
 @pytest.fixture
 def never_from_python(monkeypatch):
-    monkeypatch.delattr(drivers.FromPython, "__init__")
+    monkeypatch.delattr(drivers.Direct, "advance")
     with warnings.catch_warnings(action="error"):
         yield
 
 
 @every_recipe
-def test_a_numba_function_gives_the_run_of_the_python_one(recipe, request):
-    options = {"recipe": recipe, "maximize": True, "integrality": [1, 0, 0]}
+def test_a_numba_function_gives_the_run_of_the_python_one(recipe, monkeypatch):
+    options = {"recipe": recipe, "update": "asynchronous", "maximize": 1, "integrality": [1, 0, 0]}
     expected = run(bowl, **options)
-    request.getfixturevalue("never_from_python")
+    monkeypatch.delattr(drivers.OneByOne, "advance")
     assert_same(run(compiled_bowl, **options), expected)
+
+
+@pytest.mark.parametrize(("longest", "calls"), [(0, 400), (np.inf, 40)])
+def test_only_slow_batches_stay_out_of_the_loop(longest, calls, monkeypatch):
+    expected, values = run(recipe="pso", update="synchronous"), []
+    monkeypatch.setattr(drivers, "_LONGEST_BATCH", longest)
+    monkeypatch.setattr(drivers, "as_value", lambda value: values.append(value) or value)
+    assert_same(run(compiled_bowl, recipe="pso", update="synchronous"), expected)
+    assert len(values) == calls
 
 
 def test_args_reach_it_and_new_data_compiles_nothing(request):
