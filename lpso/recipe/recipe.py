@@ -95,10 +95,7 @@ class Recipe:
         A value is a number, a word, a component, or a table as in a recipe file. A table changes
         only what it names, unless it gives another kind. None removes a member of a collection.
         """
-        table = tables.to_table(self)
-        for path, value in changes.items():
-            table = tables.assign(table, path, value)
-        return tables.from_table(Recipe, table)
+        return tables.from_table(Recipe, tables.changed(self, changes))
 
     def swarm_size(self, dim: int) -> int:
         return self.size if isinstance(self.size, int) else math.floor(min(self.size.at(dim), 1e18))

@@ -70,8 +70,14 @@ def _value(declared: Setting, value: Any, path: str) -> Any:
                 if member is not None and member is not False
             }
     elif declared.form == "component" or (declared.role and isinstance(value, Mapping)):
+        if isinstance(declared.default, Component) and _names_no_kind(value):
+            value = merged(to_table(declared.default), dict(value), path)
         return _component(declared.role, value, path)
     return value
+
+
+def _names_no_kind(value: Any) -> bool:
+    return isinstance(value, Mapping) and "kind" not in value and not getattr(value, "cls", None)
 
 
 def _component(role: type[Component], value: Any, path: str) -> Any:
@@ -80,8 +86,8 @@ def _component(role: type[Component], value: Any, path: str) -> Any:
     if not isinstance(value, Mapping):
         return value  # the setting's own check says what is wrong with it
     settings = dict(value)
-    kind, cls = settings.pop("kind", role.role), getattr(value, "cls", None)
-    if kind == role.role and not hasattr(role, "kind"):
+    kind, cls = settings.pop("kind", getattr(role, "kind", None)), getattr(value, "cls", None)
+    if kind is None:
         allowed = ", ".join(registry.kinds(role))
         raise SettingError(joined(path, "kind"), f"is missing. Allowed: {allowed}")
     if cls is None or cls.kind != kind:
@@ -112,10 +118,12 @@ def folded(value: Any, path: str = "") -> Any:
     return table
 
 
-def merged(base: Any, change: Any) -> Any:
+def merged(base: Any, change: Any, path: str = "") -> Any:
     """`change` laid over `base`. A table of another kind, or anything else, replaces it whole."""
     if isinstance(change, Component | Named):
         return to_table(change)
+    if isinstance(base, str) and isinstance(change, Mapping):
+        base = {"kind": base}
     if not (isinstance(base, Mapping) and isinstance(change, Mapping)) or _is_whole(change):
         return change
     if isinstance(base.get("kind"), str) and (
@@ -124,27 +132,30 @@ def merged(base: Any, change: Any) -> Any:
         return change
     table = Table(base)
     table.cls = getattr(base, "cls", None)
-    table.update({name: merged(base.get(name), value) for name, value in change.items()})
+    is_collection = table.cls is None and all(isinstance(v, Table) for v in base.values())
+    for name, value in change.items():
+        if is_collection and (value is None or value is False) and name not in base:
+            raise SettingError(joined(path, name), unknown("key", name, base))
+        table[name] = merged(base.get(name), value, joined(path, name))
     return table
 
 
-def assign(table: Any, path: str, value: Any) -> Any:
-    """`table` with `value` laid over what is at a dotted path."""
-    *parents, last = str(path).strip().lower().split(".")
-    inner = table
-    for depth, step in enumerate(parents):
-        where = joined(*parents[: depth + 1])
-        if step not in inner:
-            raise SettingError(where, unknown("key", step, inner))
-        inner = inner[step]
-        if not isinstance(inner, Mapping):
-            raise SettingError(where, f"is {inner!r}, which has no settings of its own")
-    if value is None and last not in inner:
-        raise SettingError(path, unknown("key", last, inner))
-    change = {last: folded(value, path)}
-    for step in reversed(parents):
-        change = {step: change}
-    return merged(table, change)
+def changed(owner: Any, changes: Mapping[str, Any]) -> Any:
+    """The table of a recipe, with each value laid in turn over what is at its dotted path."""
+    table, renewed = to_table(owner), []
+    for given, value in changes.items():
+        path = str(given).strip().lower()
+        parent = path.rpartition(".")[0]
+        if parent and not path.startswith(tuple(renewed)):
+            found = follow(owner, parent)
+            if not isinstance(found, Component | Mapping):
+                raise SettingError(parent, f"is {found!r}, which has no settings of its own")
+        renewed.append(path.removesuffix(".kind") + ".")
+        change = folded(value, path)
+        for step in reversed(path.split(".")):
+            change = {step: change}
+        table = merged(table, change)
+    return table
 
 
 def follow(owner: Any, path: str) -> Any:
