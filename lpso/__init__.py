@@ -48,6 +48,8 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("lpso")
+    if name == "testing":
+        return importlib.import_module("lpso.testing")
     if name not in _HOMES:
         raise AttributeError(f"module 'lpso' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)

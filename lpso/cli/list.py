@@ -1,0 +1,132 @@
+"""lpso list: the recipes, components, problems and papers that have names."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from json import dumps
+from typing import Annotated, Any
+
+import typer
+
+from lpso.cli._running import Json
+from lpso.errors import InputError, unknown
+
+Records = list[dict[str, Any]]
+
+_WRAPPER = textwrap.TextWrapper(100, "  ", "  ", break_on_hyphens=False)
+
+
+def command(
+    what: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[WHAT]",
+            help="recipes, components, problems or papers. By default, an overview of all four.",
+        ),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """List the recipes, components, problems or papers."""
+    if what is None:
+        everything = {topic: read() for topic, read in _TOPICS.items()}
+        print(dumps(everything, indent=2) if json else _overview(everything))
+        return
+    topic = what.strip().lower().removesuffix("s") + "s"
+    if topic not in _TOPICS:
+        raise InputError(unknown("list", what, _TOPICS))
+    records = _TOPICS[topic]()
+    print(dumps(records, indent=2) if json else _listing(records))
+
+
+def _recipes() -> Records:
+    from lpso.recipe import load_recipe, recipe_names
+
+    recipes = {name: load_recipe(name) for name in recipe_names()}
+    return [
+        {"name": name, "title": recipe.title, "source": recipe.source, "note": recipe.note}
+        for name, recipe in recipes.items()
+    ]
+
+
+def _components() -> Records:
+    from lpso.components import registry
+    from lpso.components.settings import UNSET, Setting, settings_of
+    from lpso.recipe.tables import to_table
+
+    def described(setting: Setting) -> dict[str, Any]:
+        default = None if setting.default is UNSET else to_table(setting.default)
+        return {"takes": setting.allowed, "default": default, "doc": setting.doc}
+
+    return [
+        {
+            "name": kind,
+            "role": role,
+            "title": " ".join(inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0].split()),
+            "settings": {name: described(setting) for name, setting in settings_of(cls).items()},
+        }
+        for role in sorted(registry.roles())
+        for kind, cls in sorted(registry.kinds(role).items())
+    ]
+
+
+def _problems() -> Records:
+    from lpso.problems import catalogue
+
+    return [
+        {"name": entry.name, "suite": entry.suite, "title": entry.title, "dims": entry.dims}
+        for entry in catalogue()
+    ]
+
+
+def _papers() -> Records:
+    from lpso.files import read_toml
+    from lpso.recipe import shipped_folder
+
+    papers = {path.stem: read_toml(path) for path in (shipped_folder() / "papers").glob("*.toml")}
+    return [
+        {"name": name} | {key: papers[name].get(key, "") for key in ("title", "source", "note")}
+        for name in sorted(papers)
+    ]
+
+
+_TOPICS: dict[str, Callable[[], Records]] = {
+    "recipes": _recipes,
+    "components": _components,
+    "problems": _problems,
+    "papers": _papers,
+}
+
+
+def _grouped(records: Records) -> dict[str, Records]:
+    groups: dict[str, Records] = {}
+    for record in records:
+        groups.setdefault(record.get("role") or record.get("suite") or "", []).append(record)
+    return groups
+
+
+def _listing(records: Records) -> str:
+    width, blocks = max(len(record["name"]) for record in records) + 2, []
+    for heading, members in _grouped(records).items():
+        lines, indent = ([heading], "  ") if heading else ([], "")
+        for record in members:
+            aside = f"dimension {record['dims']}" if "dims" in record else record.get("source")
+            lines.append(f"{indent}{record['name']:{width}}{record['title']}")
+            lines[-1] += f"  [{aside}]" if aside else ""
+            if record.get("note"):
+                lines.append(f"{indent}{'':{width}}Note: {record['note']}")
+        blocks.append("\n".join(lines))
+    return "\n\n".join(blocks)
+
+
+def _overview(everything: dict[str, Records]) -> str:
+    lines = []
+    for topic, records in everything.items():
+        counts = [f"{name} ({len(members)})" for name, members in _grouped(records).items() if name]
+        noted: dict[str, list[str]] = {}
+        for record in records:
+            if record.get("note"):
+                noted.setdefault(record["note"], []).append(record["name"])
+        paragraphs = [", ".join(counts or [record["name"] for record in records])]
+        paragraphs += [f"Note on {', '.join(names)}: {note}" for note, names in noted.items()]
+        lines += [f"{len(records)} {topic}", *map(_WRAPPER.fill, paragraphs), ""]
+    return "\n".join([*lines, "For more: lpso list recipes, and so on; lpso show RECIPE"])

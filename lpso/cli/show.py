@@ -1,0 +1,31 @@
+"""lpso show: a recipe, with every setting written out."""
+
+from json import dumps
+from typing import Annotated
+
+import typer
+
+from lpso.cli._choosing import RecipeName, assignments
+from lpso.cli._running import Json
+from lpso.errors import InputError
+
+
+def command(
+    recipe: RecipeName,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="PATH=VALUE", help="Change a setting. Repeatable."),
+    ] = None,
+    toml: Annotated[bool, typer.Option("--toml", help="Print it as a recipe file.")] = False,
+    json: Json = False,
+) -> None:
+    """Draw a recipe's tree of components."""
+    from lpso.recipe import load_recipe
+
+    if toml and json:
+        raise InputError("give --toml or --json, not both")
+    shown = load_recipe(recipe).replace(assignments(changes))
+    if toml:
+        print(shown.to_toml(), end="")
+    else:
+        print(dumps(shown.to_dict(), indent=2) if json else shown)
