@@ -1,0 +1,109 @@
+"""Each case needs new processes. They share a copy of this process's cache, to start warm."""
+
+import shutil
+
+import pytest
+
+import lpso
+from lpso.engine.compiler import cache
+from tests.driving import flying_to, points_of, python
+
+SHIFTED = """
+    import lpso, helpers
+    from helpers import shift
+    from lpso.engine.compiler import cache
+    from tests.driving import flying_to, points_of
+
+    @lpso.component("shifted")
+    class Shifted(lpso.Exemplar):
+        def build(self, swarm, i, out):
+            out[:] = shift() + helpers.MORE
+
+    only = {"operator.inertia": 0, "operator.pulls.personal": None}
+    only |= {"operator.pulls.social.weight": 1, "operator.pulls.social.draw": "none"}
+    reached = points_of(flying_to("shifted", **only))[-1, 0]
+    print(round(reached, 6), "compiled" if "Shifted.build" in cache.compiled else "loaded")
+"""
+HELPERS = "MORE = {}\ndef inner():\n    return {}\ndef shift():\n    return inner()\n"
+
+
+@pytest.fixture
+def shifted(tmp_path):
+    """Runs the script, which prints where its exemplar is and whether it had to be compiled."""
+    points_of(flying_to("neighbourhood-best"))
+    shutil.copytree(cache.folder(), tmp_path / "cache", ignore=_unused)
+
+    def run(more=0.0, inner=1.0, folder=tmp_path / "cache", script=True):
+        (tmp_path / "helpers.py").write_text(HELPERS.format(more, inner))
+        return python(SHIFTED, tmp_path, script, LPSO_CACHE_DIR=folder, PYTHONWARNINGS="error")
+
+    return run
+
+
+def _unused(folder, names):
+    return [name for name in names if name.removesuffix(".bin") not in cache._loaded]
+
+
+def test_a_second_process_compiles_nothing_even_for_a_new_combination(tmp_path):
+    for name in ("gl-pso", "slpso", "ring-pso"):
+        points_of(lpso.load_recipe(name))
+    code = """
+        import lpso
+        from lpso.engine.compiler import cache
+        from tests.driving import points_of
+
+        genetic = {"kind": "genetic", "topology": "ring"}
+        changes = {"operator.options.explore.operator.pulls.peer.exemplar": genetic}
+        hybrid = lpso.load_recipe("slpso").replace(changes | {"update": "synchronous"})
+        print(len(points_of("gl-pso")), len(points_of(hybrid)), cache.compiled)
+    """
+    assert python(code, tmp_path) == "300 300 []"
+
+
+def test_an_edit_to_a_helper_or_a_constant_in_another_file_is_never_stale(shifted):
+    assert shifted() == "1.0 compiled"
+    assert shifted(inner=2.0) == "2.0 compiled"
+    assert shifted(inner=2.0, more=0.5) == "2.5 compiled"
+    assert shifted() == "1.0 loaded"
+
+
+def test_code_without_a_file_is_cached_and_a_damaged_entry_is_replaced(shifted, tmp_path):
+    before = set((tmp_path / "cache").iterdir())
+    assert shifted(script=False) == "1.0 compiled"
+    for entry in set((tmp_path / "cache").iterdir()) - before:
+        entry.write_bytes(entry.read_bytes()[:-100])
+    assert shifted(script=False) == "1.0 compiled"
+    assert shifted(script=False) == "1.0 loaded"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_folder_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
+    @lpso.component("homeless")
+    class Homeless(lpso.Exemplar):
+        def build(self, swarm, i, out):
+            out[:] = 0.25
+
+    points_of(flying_to("personal-best"))
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("LPSO_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    assert len(points_of(flying_to("homeless"))) == 300
+    assert cache.compiled[-1].endswith("Homeless.build")
+
+
+def level():
+    return 1.0
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_helper_defined_again_as_in_a_notebook_is_not_stale(monkeypatch):
+    @lpso.component("levelled")
+    class Levelled(lpso.Exemplar):
+        def build(self, swarm, i, out):
+            out[:] = level()
+
+    recipe = flying_to("levelled", **{"operator.pulls.personal": None})
+    digest = recipe.fingerprint
+    assert points_of(recipe, budget=900)[-1] == pytest.approx(1.0, abs=1e-3)
+    monkeypatch.setitem(globals(), "level", lambda: 2.0)
+    assert points_of(recipe, budget=900)[-1] == pytest.approx(2.0, abs=1e-3)
+    assert recipe.fingerprint != digest

@@ -1,0 +1,99 @@
+"""What holds for any recipe: every kind, nested, with schedules, in both update modes."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lpso
+from lpso.engine.contracts import Function
+from lpso.engine.parts import part
+from lpso.recipe import recipe_names
+from tests.driving import bumpy, finish, points_of, start
+from tests.strategies import boxes, every_kind, recipes
+
+OBJECTIVES = [
+    bumpy,
+    lambda points: np.where(np.sin(1e3 * bumpy(points)) > 0, np.nan, bumpy(points)),
+    lambda points: np.where(np.sin(1e3 * bumpy(points)) > 0, 1e308, -1e308),
+    lambda points: np.zeros(len(points)),
+]
+budgets = st.sampled_from([200, 61, 400]) | st.integers(1, 30)
+seeds = st.integers(0, 2**64)
+
+
+@part
+class Slope(Function):
+    def value(self, x, random):
+        total = 0.0
+        for coordinate in x:
+            total += abs(coordinate - 3)
+        return total
+
+
+def slope(points):
+    return np.abs(points - 3).cumsum(axis=1)[:, -1]
+
+
+def test_the_budget_and_the_bounds_hold_and_bounds_checks_find_and_change_nothing():
+    used = set()
+
+    @settings(max_examples=150)
+    @given(recipes(), boxes(), budgets, seeds, st.sampled_from(OBJECTIVES))
+    def holds(recipe, box, budget, seed, objective):
+        used.update(type(component) for _, component in recipe.walk())
+        run = {"box": box, "budget": budget, "seed": seed}
+        points = points_of(recipe, objective, checked=True, **run)
+        assert len(points) == budget
+        assert np.isfinite(points).all()
+        if recipe.boundary.confines:
+            assert np.array_equal(points, np.clip(points, *box.bounds.T))
+        assert np.array_equal(points, points_of(recipe, objective, **run))
+
+    holds()
+    assert used == set(every_kind())
+
+
+@settings(max_examples=50)
+@given(recipes(), boxes(), budgets, seeds, st.integers(1, 40))
+def test_slices_snapshots_and_asking_give_the_same_search(recipe, box, budget, seed, pause):
+    def begin(**more):
+        return start(recipe, box, budget, seed, **more)
+
+    whole, sliced, asked, resumed = (
+        begin(function=Slope()),
+        begin(function=Slope()),
+        begin(),
+        begin(),
+    )
+    whole.run()
+    while not sliced.done:
+        sliced.run(sliced.ledger.spent + pause)
+    finish(asked, slope, asks=pause)
+    resumed.restore(asked.snapshot())
+    finish(resumed, slope)
+    expected = whole.snapshot()
+    for other in (sliced, resumed):
+        for key, state in other.snapshot().items():
+            np.testing.assert_array_equal(state, expected[key], key)
+
+
+@settings(max_examples=60)
+@given(recipes())
+def test_a_recipe_survives_toml(recipe):
+    again = lpso.Recipe.from_toml(recipe.to_toml())
+    assert again == recipe
+    assert hash(again) == hash(recipe)
+    assert again.fingerprint == recipe.fingerprint
+
+
+@pytest.mark.parametrize("name", recipe_names())
+def test_a_seed_repeats_a_shipped_recipe_and_another_does_not(name):
+    first, again, other = (points_of(name, seed=seed) for seed in (0, 0, 1))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+def test_a_swarm_that_evaluates_nothing_still_spends_its_budget():
+    idle = {"kind": "sometimes", "probability": 0, "operator": "jump"}
+    assert len(points_of(lpso.load_recipe("pso").replace({"operator": idle}), budget=100)) == 100

@@ -1,0 +1,103 @@
+"""Random valid recipes and boxes, drawn from the components' own declarations."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from lpso.components import registry
+from lpso.components.settings import UNSET, settings_of
+from lpso.engine.assembly import Box
+from lpso.engine.parts import is_built_in
+from lpso.recipe import Recipe, tables
+
+_WIDEST = 12
+
+
+def built_in(role):
+    return [cls for cls in registry.kinds(role).values() if is_built_in(cls)]
+
+
+def every_kind():
+    return [cls for role in registry.roles() for cls in built_in(role)]
+
+
+_FLIGHT = {"kind": "fly", "pulls": [{"exemplar": "neighbourhood-best"}]}
+_BY_ROLE = {
+    "operator": _FLIGHT,
+    "exemplar": "genetic",
+    "refiner": "coordinate-learning",
+    "pull": {"exemplar": "peer"},
+    "option": {"operator": _FLIGHT},
+    "group": {"operator": _FLIGHT},
+}
+
+
+def sample(cls):
+    """A component with its default settings, and plain ones where it has none."""
+    required = {
+        name: [_BY_ROLE[setting.role.role]] * 2
+        if setting.form == "collection"
+        else _BY_ROLE[setting.role.role]
+        for name, setting in settings_of(cls).items()
+        if setting.default is UNSET
+    }
+    return tables.from_table(cls, required)
+
+
+def _nests(cls):
+    return any(s.role and s.role.role in ("operator", "option", "group") for s in _settings(cls))
+
+
+def _settings(cls):
+    return settings_of(cls).values()
+
+
+@st.composite
+def components(draw, role, depth=3, within=None):
+    """`within` is the range of the slot that a schedule fills."""
+    kinds = built_in(role)
+    if depth <= 0 and role.role == "operator":
+        kinds = [cls for cls in kinds if not _nests(cls)]
+    cls = draw(st.sampled_from(kinds))
+    inner = depth - (cls.kind != cls.role)
+    values = {}
+    for setting in _settings(cls):
+        is_level = setting.level and within is not None
+        if setting.default is UNSET or is_level or (depth > -2 and draw(st.booleans())):
+            values[setting.name] = draw(_values(setting, inner, within if is_level else None))
+    return cls(**values)
+
+
+@st.composite
+def _values(draw, setting, depth, within=None):
+    low, high = within = within or setting.within
+    low, high = max(low, -_WIDEST), min(high, _WIDEST)
+    match setting.form:
+        case "flag":
+            return draw(st.booleans())
+        case "choice":
+            return draw(st.sampled_from(setting.choices))
+        case "whole":
+            return draw(st.integers(low, min(high, 5)))
+        case "component":
+            return draw(components(setting.role, depth))
+        case "collection":
+            return draw(st.lists(components(setting.role, depth), min_size=1, max_size=3))
+    if setting.role and depth > -2 and draw(st.integers(0, 3)) == 3:
+        return draw(components(setting.role, min(depth, 0), within))
+    return draw(st.floats(low, high) | st.sampled_from([low, high, min(max(0.5, low), high)]))
+
+
+@st.composite
+def recipes(draw, depth=3):
+    values = {
+        name: draw(_values(setting, depth))
+        for name, setting in Recipe.settings().items()
+        if name != "size"
+    }
+    return Recipe(size=values["operator"].least_size() + draw(st.integers(0, 12)), **values)
+
+
+@st.composite
+def boxes(draw):
+    sides = [(-5.0, 5.0), (0.1, 0.1), (0.1, 0.3), (-1e9, -1.0), (0.0, 1e-12)]
+    return Box(np.array(draw(st.lists(st.sampled_from(sides), min_size=1, max_size=9))))
