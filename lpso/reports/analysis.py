@@ -64,9 +64,11 @@ class Analysis:
         return [problem for problem in self.begun if problem.optimum is not None]
 
     def errors(self, name: str, problem: ProblemRecord) -> Floats:
-        """Final errors as they are compared: runs that differ only by rounding tie."""
+        """Final errors as they are compared: runs tie that differ only by rounding, or that all
+        stopped at the study's target."""
         errors = self.results.runs(name, problem).errors
-        return errors if problem.optimum is None else statistics.resolved(errors, problem.floor)
+        floor = max(problem.floor or 0.0, self.results.target or 0.0)
+        return errors if problem.optimum is None else statistics.resolved(errors, floor)
 
     def mean(self, name: str, problem: ProblemRecord) -> float:
         """The figure that ranks a variant on a problem. With no finished run it ranks last."""

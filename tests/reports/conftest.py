@@ -15,7 +15,7 @@ def stored(tmp_path):
     In place of an error, a string is a run that failed so, and None one that is missing.
     """
 
-    def store(errors, *, about=None, optimum=0.0, title="Study", note=""):
+    def store(errors, *, about=None, optimum=0.0, title="Study", note="", target=None):
         problems = list(next(iter(errors.values())))
         keys = [[repr((name, problem)) for problem in problems] for name in errors]
         runs = len(next(iter(errors.values()))[problems[0]])
@@ -28,7 +28,7 @@ def stored(tmp_path):
                 for p in problems
             ],
             "seeds": [1, runs + 1],
-            "target": None,
+            "target": target,
             "about": about or {},
             "versions": {"lpso": "0"},
             "cells": keys,

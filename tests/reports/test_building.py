@@ -38,6 +38,11 @@ def test_equal_variants_have_no_winner(stored):
     assert report.finding.headline.startswith("No significant difference")
 
 
+def test_runs_that_stopped_at_the_target_tie(stored):
+    errors = {"a": everywhere(SPREAD * 1e-9), "b": everywhere(SPREAD * 4e-9)}
+    assert texts(build_report(stored(errors, target=1e-8)), "errors")[-1][2] == "0 / 8 / 0"
+
+
 def test_the_reference_and_the_test_can_be_chosen(stored):
     results = stored({"a": {"f": SPREAD + 0.01}, "b": {"f": [*SPREAD[:3], "lost", *SPREAD[4:]]}})
     assert texts(build_report(results, "b"), "errors")[-1][1] == "0 / 1 / 0"
@@ -95,6 +100,14 @@ def test_a_change_that_is_worse_in_every_run_shows_beside_runs_that_only_sometim
     report = build_report(stored(errors, about=ablation_of("x")))
     corrected = [row[-1].value for row in table(report, "effects-by-problem").rows]
     assert corrected == pytest.approx([8 * 2 * 2 / math.comb(20, 10)] * 8)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unfinished_path_has_no_effect_yet_and_shows_its_ends_note(stored):
+    about = ablation_of("x") | {"design": "path", "towards": "end", "towards_note": "A caveat."}
+    report = build_report(stored({"whole": {"f": [1, 2]}, "x": {"f": [None] * 2}}, about=about))
+    assert table(report, "effects").rows[0][4].value == 1
+    assert report.warnings[-1] == "end: A caveat."
 
 
 def test_an_effect_in_targets(stored):

@@ -37,6 +37,8 @@ def warnings(results: Results) -> list[str]:
         found.append(f"The study is unfinished, with {counted(results.missing, 'run')} to go.")
     if failed := len(results.failures):
         found.append(f"{counted(failed, 'run')} failed. Means and tests leave failed runs out.")
+    if note := results.about.get("towards_note"):
+        found.append(f"{results.about['towards']}: {note}")
     noted: dict[str, list[str]] = {}
     for variant in results.variants:
         noted.setdefault(variant.note, []).append(variant.name)

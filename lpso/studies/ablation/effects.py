@@ -173,7 +173,8 @@ def _on_one_problem(logs: Floats) -> Estimate:
 
 def _within_one(estimate: Estimate) -> Estimate:
     """Neither overall measure can lie beyond 1 either way, so nor should its interval."""
-    return attrs.evolve(estimate, low=max(estimate.low, -1.0), high=min(estimate.high, 1.0))
+    size, low, high = np.clip([estimate.size, estimate.low, estimate.high], -1, 1).tolist()
+    return Estimate(size, low, high, estimate.p)
 
 
 def _corrected(family: list[Estimate]) -> list[Estimate]:

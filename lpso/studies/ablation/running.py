@@ -102,7 +102,9 @@ def ablate(
         return min(found, key=lambda effect: (math.isnan(effect.overall.size), effect.harm)).label
 
     if towards is not None:
-        edits, about["towards"] = steps_towards(base, load_recipe(towards)), _name(towards)
+        end = load_recipe(towards)
+        edits = steps_towards(base, end)
+        about |= {"towards": _name(towards), "towards_note": end.note}
     else:
         edits = list(changes.items() if changes else knock_outs(base))
     chosen = labelled(edits, listed(only))
