@@ -161,7 +161,9 @@ class Spread(Schedule):
 class Uniform(Schedule):
     """A fresh uniform draw at each use, and for each coordinate where a vector is wanted.
 
-    low + (high - low) r
+        low + (high - low) r
+
+    Cheng and Jin (2015) for inertia.
     """
 
     low: float = setting(0.0, "the least value", level=True)
