@@ -1,0 +1,95 @@
+"""The pages on recipes and components say what the code does."""
+
+import re
+import runpy
+
+import pytest
+
+import lpso
+from lpso.components import roles
+from lpso.engine.layout import layout_of
+from lpso.engine.swarm import Swarm
+from tests.driving import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [DOCS / f"{name}.md" for name in ("tutorial", "recipes", "extending", "components")]
+ALGORITHMS = sorted((DOCS / "algorithms").glob("*.md"))
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", read(DOCS / page), re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture
+def play(tmp_path, monkeypatch):
+    """Saves a page's files and runs its code, which must all compile."""
+    monkeypatch.chdir(tmp_path)
+
+    def play(page):
+        for text in blocks(page, "toml"):
+            if named := re.match(r"# (\S+\.toml)", text):
+                (tmp_path / named[1]).write_text(text)
+        (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")))
+        return runpy.run_path("page.py", run_name="__main__")
+
+    return play
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_tutorial_runs_and_prints_what_it_shows(play, capsys):
+    result = play("tutorial.md")["result"]
+    (tree,) = blocks("tutorial.md", "text")
+    assert tree in capsys.readouterr().out
+    assert result.nfev == 20_000
+    assert result.trace["operator.uses.meet"].max() > 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_example_for_authors_compiles_and_keeps_its_contract(play):
+    assert play("extending.md")["recipe"].operator.pulls["social"].exemplar.kind == "momentum"
+
+
+def test_the_page_on_recipes_runs_and_shows_the_real_error(play, tmp_path):
+    assert play("recipes.md")["heir"] == lpso.load_recipe("complete.toml")
+    mine = tmp_path / "mine.toml"
+    mine.write_text(mine.read_text().replace("inertia =", "inertai ="))
+    with pytest.raises(lpso.InputError) as caught:
+        lpso.load_recipe("mine.toml")
+    assert blocks("recipes.md", "text") == [f"lpso: {caught.value}\n"]
+
+
+def test_the_component_reference_is_current():
+    generated = runpy.run_path(str(DOCS / "generate_components.py"))["page"]()
+    assert read(DOCS / "components.md") == generated, "run python docs/generate_components.py"
+
+
+def test_the_reference_for_authors_names_every_role_and_nothing_that_the_swarm_lacks():
+    text = read(DOCS / "extending.md")
+    for role in vars(roles).values():
+        if getattr(role, "__module__", "") == roles.__name__ and hasattr(role, "role"):
+            assert f"| `{role.__name__}` |" in text
+            assert all(f"**`{method}(" in text for method in role.required)
+    section = text.partition("## The swarm")[2].partition("\n## ")[0]
+    names = re.findall(r"`(\w+)", "".join(re.findall(r"^\| `[^|]+", section, re.MULTILINE)))
+    assert len(names) > 20
+    assert set(names) <= {*layout_of(Swarm).fields, *dir(Swarm)}
+
+
+@pytest.mark.parametrize("page", PAGES + ALGORITHMS, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", read(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", ["sl-pso", "gl-pso", "slpso"])
+def test_the_changes_that_an_algorithms_page_offers_change_its_recipe(name):
+    offered = re.findall(
+        r"`((?:operator|refiner)\.\S+ = [^`]+)`", read(DOCS / f"algorithms/{name}.md")
+    )
+    assert offered
+    for change in offered:
+        assert lpso.Recipe.from_toml(f"extends = '{name}'\n{change}") != lpso.load_recipe(name)
