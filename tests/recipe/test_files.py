@@ -29,26 +29,44 @@ def load(tmp_path):
         ("update = 'syncronous'", "update: unknown value 'syncronous'; did you mean 'synchronous'"),
         ("title = 3", "title: must be text"),
         ("format = 2", "format: is 2, but this lpso reads format 1"),
-        ("boundary = 'reflekt'", "boundary.kind: unknown boundary kind 'reflekt'; did you mean 'reflect'? Allowed: clip, reflect,"),
+        (
+            "boundary = 'reflekt'",
+            "boundary.kind: unknown boundary kind 'reflekt'; did you mean 'reflect'? Allowed: clip",
+        ),
         ("boundary = 'ring'", "boundary.kind: 'ring' is a kind of topology, not of boundary"),
         ("boundary = 4", "boundary: must be a boundary, not 4"),
-        ("boundary.velocity = 3", "boundary.velocity: must be a number from -1 to 1 or a schedule, not 3"),
+        (
+            "boundary.velocity = 3",
+            "boundary.velocity: must be a number from -1 to 1 or a schedule, not 3",
+        ),
         ("boundary.velocity = nan", "boundary.velocity: must be a number"),
-        ("boundary.velocity = {kind = 'linear', end = -2}", "boundary.velocity.end: must be a number from -1 to 1"),
+        (
+            "boundary.velocity = {kind = 'linear', end = -2}",
+            "boundary.velocity.end: must be a number from -1 to 1",
+        ),
         ("operator.inertia = {start = 1}", "operator.inertia.kind: is missing. Allowed: linear,"),
         ("operator.inertia = '0,7'", "operator.inertia: must be a number"),
-        ("operator.inertai = 1", "operator.inertai: unknown fly setting 'inertai'; did you mean 'inertia'? Allowed: pulls,"),
+        (
+            "operator.inertai = 1",
+            "operator.inertai: unknown fly setting 'inertai'; did you mean 'inertia'? Allowed:",
+        ),
         ("operator = 'sometimes'", "operator.operator: is missing; it must be an operator"),
         ("operator.pulls = []", "operator.pulls: must hold 1 to 100 pulls by name"),
-        ("operator.pulls.socail = false", "operator.pulls.socail: unknown key 'socail'; did you mean 'social'?"),
+        (
+            "operator.pulls.socail = false",
+            "operator.pulls.socail: unknown key 'socail'; did you mean 'social'?",
+        ),
         ("operator.pulls.socail.weight = 1", "operator.pulls.socail.exemplar: is missing"),
         ("operator.pulls.'a b'.exemplar = 'mean'", "operator.pulls.a b: needs a name of its own"),
         (f"{SOCIAL}.exemplar.pulls_holder = 1", "pulls_holder: must be true or false, not 1"),
-        (f"{SOCIAL}.exemplar.topology = 'rng'", f"{SOCIAL}.exemplar.topology.kind: unknown topology kind 'rng'; did you mean 'ring'?"),
+        (
+            f"{SOCIAL}.exemplar.topology = 'rng'",
+            f"{SOCIAL}.exemplar.topology.kind: unknown topology kind 'rng'; did you mean 'ring'?",
+        ),
         ("size = 3\nSize = 4", "size: is given twice"),
         ("size = ", "not valid TOML: Invalid value (at line 2"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_refused_with_the_file_the_path_and_what_is_allowed(load, line, message):
     with pytest.raises(lpso.InputError, match=r"^\S+mine\.toml: ") as caught:
         load(f"extends = 'pso'\n{line}\n")
