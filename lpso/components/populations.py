@@ -25,6 +25,9 @@ class Shrinking(Population):
     """
 
     final: int = setting(4, "the size at the end", within=(1, math.inf), tune=(4, 20))
+    step: float = setting(
+        0.05, "the least share that leaves at once, as each change takes a moment", within=(0, 1)
+    )
 
     began = state(fill=-1.0)
 
@@ -32,7 +35,8 @@ class Shrinking(Population):
         if self.began < 0:
             self.began = swarm.progress
         along = (swarm.progress - self.began) / (1 - self.began)
-        return int(first_size + (self.final - first_size) * along + 0.5)
+        size = int(first_size + (self.final - first_size) * along + 0.5)
+        return size if size <= max(swarm.size * (1 - self.step), self.final) else swarm.size
 
     def stand_in(self) -> Population:
         return ConstantSize()
