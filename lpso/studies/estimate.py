@@ -53,9 +53,9 @@ def _cost(cell: Cell, problem: Problem) -> float:
         run_once(cell.solver, problem, budget, seed=0)
         while True:
             budget = min(8 * budget, cell.task.budget)
-            start = time.perf_counter()
+            start = time.thread_time()  # not the clock: one pause would be multiplied by millions
             run_once(cell.solver, problem, budget, seed=0)
-            elapsed = time.perf_counter() - start
+            elapsed = time.thread_time() - start
             if (elapsed > _TRIAL_SECONDS and budget > 500) or budget == cell.task.budget:
                 return elapsed / budget
     except Exception:
