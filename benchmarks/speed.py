@@ -1,0 +1,261 @@
+"""Time per evaluation, beside other libraries, in one run.
+
+    python benchmarks/speed.py [recipes] [objectives] [component] [scaling] [start]
+
+Needs the extra `bench`. Contestants take turns, pass after pass, and each time is the median CPU
+time of a whole run, set-up included. A ratio is the median of the ratios within passes.
+"""
+
+import argparse
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+
+import numba
+import numpy as np
+import pygmo
+from pypop7.optimizers.pso.clpso import CLPSO
+
+import lpso
+from lpso.engine.contracts import Function
+from lpso.engine.evaluation import Evaluator
+from lpso.engine.parts import part
+from lpso.recipe import recipe_names
+
+SIZE, PASSES = 40, 7
+
+
+def sphere(x):
+    return x.dot(x)
+
+
+def spheres(rows):
+    return (rows * rows).sum(axis=1)
+
+
+@numba.njit
+def compiled_sphere(x):
+    total = 0.0
+    for coordinate in x:
+        total += coordinate * coordinate
+    return total
+
+
+def box(dim):
+    return [(-100.0, 100.0)] * dim
+
+
+def ours(objective, budget, recipe="pso", dim=None, **options):
+    def run(seed):
+        bounds = dim and box(dim)
+        return lpso.minimize(
+            objective, bounds, recipe=recipe, budget=budget, seed=seed, **options
+        ).nfev
+
+    return run
+
+
+class PythonSphere:
+    """The same function, in the form that pygmo takes."""
+
+    def fitness(self, x):
+        return (x.dot(x),)
+
+    def get_bounds(self):
+        return np.transpose(box(30))
+
+
+def pygmo_pso(problem, budget):
+    def run(seed):
+        swarm = pygmo.population(problem, SIZE, seed=seed)
+        global_best = pygmo.pso(gen=budget // SIZE - 1, neighb_type=1, seed=seed)
+        return pygmo.algorithm(global_best).evolve(swarm).problem.get_fevals()
+
+    return run
+
+
+def pyswarms_pso(dim, budget):
+    def run(seed):
+        # It writes a log file wherever it is imported or run.
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            import pyswarms
+
+            options = {"w": 0.7298, "c1": 1.49618, "c2": 1.49618}
+            bounds = tuple(np.transpose(box(dim)))
+            swarm = pyswarms.single.GlobalBestPSO(SIZE, dim, options, bounds)
+            swarm.optimize(spheres, budget // SIZE, verbose=False)
+        return budget
+
+    return run
+
+
+def pypop_clpso(dim, budget):
+    def run(seed):
+        low, high = np.transpose(box(dim))
+        problem = {"fitness_function": sphere, "ndim_problem": dim}
+        problem |= {"lower_boundary": low, "upper_boundary": high}
+        options = {"max_function_evaluations": budget, "seed_rng": seed, "verbose": False}
+        return CLPSO(problem, options | {"n_individuals": SIZE}).optimize()[
+            "n_function_evaluations"
+        ]
+
+    return run
+
+
+@part
+class DrawsAndObjective(Function):
+    """What no PSO can do without: two uniforms a coordinate, and the objective."""
+
+    objective: Function
+    repeats: int
+
+    def value(self, x, random):
+        total = 0.0
+        for _ in range(self.repeats):
+            total += random.uniforms(2 * x.size)[0] + self.objective.value(x, random)
+        return total
+
+
+def floor(problem, budget):
+    work = Evaluator(DrawsAndObjective(objective=problem.function, repeats=budget), problem.dim)
+    points = np.random.default_rng(1).uniform(*problem.bounds.T, (1, problem.dim))
+
+    def run(seed):
+        work(points)
+        return budget
+
+    return run
+
+
+def race(title, contestants):
+    """Print each contestant's time, and its speed as a multiple of the first's."""
+    times = {name: [] for name in contestants}
+    for seed in range(PASSES + 1):
+        for name, run in contestants.items():
+            start = time.process_time()
+            evaluations = run(seed)
+            if seed > 0:  # the first pass compiles
+                times[name].append((time.process_time() - start) / evaluations * 1e9)
+    peer = np.array(next(iter(times.values())))
+    print(f"\n{title}")
+    for name, measured in times.items():
+        ratio = np.median(peer / measured)
+        print(f"  {name:34}{np.median(measured):11,.0f} ns{ratio:8.2f} x", flush=True)
+
+
+def recipes():
+    for name, dim, native, budget in (
+        ("sphere", 30, pygmo.cec2013(1, 30), 200_000),  # its only native sphere is shifted
+        ("rastrigin", 30, pygmo.rastrigin(30), 200_000),
+        ("rastrigin", 1000, pygmo.rastrigin(1000), 20_000),
+    ):
+        problem = lpso.get_problem(f"classic/{name}", dim)
+        contestants = {"pygmo pso": pygmo_pso(native, budget), "floor": floor(problem, budget)}
+        contestants |= {recipe: ours(problem, budget, recipe) for recipe in recipe_names()}
+        race(f"{name}, {dim}-D, {budget:,} evaluations", contestants)
+
+
+def objectives():
+    budget = 100_000
+    race(
+        "A plain Python sphere, 30-D",
+        {
+            "pygmo pso": pygmo_pso(PythonSphere(), budget),
+            "pso": ours(sphere, budget, dim=30),
+            "pypop7 CLPSO": pypop_clpso(30, budget // 10),
+            "clpso": ours(sphere, budget, "clpso", dim=30),
+        },
+    )
+    for dim, spent in ((30, budget), (1000, budget // 10)):
+        batched = ours(spheres, spent, dim=dim, batch=True, update="synchronous")
+        race(f"A batch sphere, {dim}-D", {"pyswarms": pyswarms_pso(dim, spent), "pso": batched})
+    race(
+        "A compiled sphere, 30-D",
+        {
+            "pso, built-in problem": ours(lpso.get_problem("classic/sphere", 30), 2 * budget),
+            "pso, the user's numba function": ours(compiled_sphere, 2 * budget, dim=30),
+        },
+    )
+
+
+@lpso.component("midpoint")
+class Midpoint(lpso.Exemplar):
+    """Part of the way from a particle's best to that of a selected peer."""
+
+    selection: lpso.Selection
+    share: float = 0.5
+
+    def build(self, swarm, i, out):
+        peer = self.selection.pick(swarm, i)
+        out[:] = swarm.best_x[i] + self.share * (swarm.best_x[peer] - swarm.best_x[i])
+
+
+def component():
+    peer = {"kind": "peer", "selection": "better", "hands_over": False}
+    exemplars = {
+        "built-in blend": {"kind": "blend", "first": peer, "second": "personal-best"},
+        "the user's midpoint": {"kind": "midpoint", "selection": "better"},
+    }
+    problem, pso = lpso.get_problem("classic/sphere", 30), lpso.load_recipe("pso")
+    race(
+        "The same exemplar in pso, 30-D sphere",
+        {
+            name: ours(problem, 200_000, pso.replace({"operator.pulls.personal.exemplar": table}))
+            for name, table in exemplars.items()
+        },
+    )
+
+
+def scaling():
+    print("\nSphere: ns per evaluation and coordinate, and peak bytes per particle and coordinate")
+    shapes = ((100, 1000), (100, 10_000), (1000, 1000))
+    print(f"  {'particles x dimensions':24}" + "".join(f"{f'{n} x {d}':>20}" for n, d in shapes))
+    for recipe in ("pso", "sl-pso", "gl-pso", "slpso", "pso-dlp", "hybrid"):
+        cells = []
+        for size, dim in shapes:
+            problem = lpso.get_problem("classic/sphere", dim)
+            ours(problem, 2 * size, recipe, size=size)(0)
+            run = ours(problem, 100 * size, recipe, size=size)
+            start = time.process_time()
+            evaluations = run(1)
+            each = (time.process_time() - start) / evaluations / dim * 1e9
+            tracemalloc.start()
+            ours(problem, 10 * size, recipe, size=size)(1)
+            peak = tracemalloc.get_traced_memory()[1] / size / dim
+            tracemalloc.stop()
+            cells.append(f"{each:9.1f} ns{peak:6.0f} B")
+        print(f"  {recipe:24}" + "".join(cells), flush=True)
+
+
+def start():
+    print("\nSeconds by the clock, from a new process")
+    first = "import lpso; lpso.minimize(lambda x: x @ x, [(-1, 1)] * 5, budget=1000{})"
+    commands = {
+        "lpso --help": ["-m", "lpso", "--help"],
+        "lpso list": ["-m", "lpso", "list"],
+        "lpso run pso": ["-m", "lpso", "run", "pso", "classic/sphere", "--dim", "30"],
+        "lpso run gl-pso": ["-m", "lpso", "run", "gl-pso", "classic/sphere", "--dim", "30"],
+        "minimize, default recipe": ["-c", first.format("")],
+    }
+    for name, arguments in commands.items():
+        with tempfile.TemporaryDirectory() as cache:
+            seconds = []
+            for _ in range(4):
+                began = time.perf_counter()
+                environment = os.environ | {"LPSO_CACHE_DIR": cache}
+                command = [sys.executable, *arguments]
+                subprocess.run(command, env=environment, check=True, capture_output=True)
+                seconds.append(time.perf_counter() - began)
+        print(f"  {name:28} empty cache {seconds[0]:5.1f}, full {np.median(seconds[1:]):5.2f}")
+
+
+if __name__ == "__main__":
+    parts = {run.__name__: run for run in (recipes, objectives, component, scaling, start)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    for chosen in parser.parse_args().parts or parts:
+        parts[chosen]()
