@@ -142,7 +142,8 @@ def merged(base: Any, change: Any, path: str = "") -> Any:
 
 def changed(owner: Any, changes: Mapping[str, Any]) -> Any:
     """The table of a recipe, with each value laid in turn over what is at its dotted path."""
-    table, renewed = to_table(owner), []
+    table = to_table(owner)
+    renewed: list[str] = []  # below these paths, `owner` no longer says what exists
     for given, value in changes.items():
         path = str(given).strip().lower()
         parent = path.rpartition(".")[0]
