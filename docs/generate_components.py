@@ -22,8 +22,8 @@ Every built-in kind, by role. [Recipes](recipes.md) shows how to write them in a
 [Extending lpso](extending.md) how to add your own. `python docs/generate_components.py` writes
 this page from the declarations.
 
-*Tuned in* is the range that [tuning](tuning.md) searches. [Ablation](ablation.md) switches a setting
-off by giving it its *neutral* value."""
+*Tuned in* is the range that [tuning](tuning.md) searches. [Ablation](ablation.md) switches a
+setting off by giving it its *neutral* value."""
 
 # A swarm's flight comes first; any role that is not named here comes last.
 ORDER = ("operator", "pull", "option", "group", "exemplar", "selection", "topology", "schedule")

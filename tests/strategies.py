@@ -52,9 +52,9 @@ def _settings(cls):
 
 
 @st.composite
-def components(draw, role, depth=3, within=None):
+def components(draw, role, depth=3, within=None, kinds=None):
     """`within` is the range of the slot that a schedule fills."""
-    kinds = built_in(role)
+    kinds = kinds or built_in(role)
     if depth <= 0 and role.role == "operator":
         kinds = [cls for cls in kinds if not _nests(cls)]
     cls = draw(st.sampled_from(kinds))

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from lpso.testing.caller import call
-from tests.components.rig import make
+from tests.components.rig import Rig, make
 from tests.driving import bumpy, finish, flying_to, start
 
 
@@ -35,13 +35,15 @@ def test_stratified_starts_put_one_particle_in_each_strip(kind, size):
     assert np.sort(strips, axis=0).T.tolist() == [list(range(size))] * 3
 
 
-def test_shrinking_falls_in_a_line_from_where_the_swarm_began(rig):
-    shrinking, sizes = rig.link("population", "shrinking", final=4), []
+@pytest.mark.parametrize(("step", "expected"), [(0, [44, 34, 24, 4]), (0.3, [44, 44, 24, 4])])
+def test_shrinking_falls_in_a_line_from_where_the_swarm_began(step, expected):
+    rig, sizes = Rig(size=44), []
+    shrinking = rig.link("population", "shrinking", final=4, step=step)
     for spent in (0.2, 0.4, 0.6, 0.999):
         rig.spend(spent)
         sizes.append(call(shrinking, "wanted", 44))
-    assert sizes == [44, 34, 24, 4]
-    assert call(rig.link("population", "constant"), "wanted", 44) == 6
+    assert sizes == expected
+    assert call(rig.link("population", "constant"), "wanted", 50) == 44
 
 
 def test_the_worst_leave_and_the_others_keep_their_state():

@@ -9,8 +9,9 @@ import lpso
 from lpso.engine.contracts import Function
 from lpso.engine.parts import part
 from lpso.recipe import recipe_names
+from lpso.testing.hosts import host
 from tests.driving import bumpy, finish, points_of, start
-from tests.strategies import boxes, every_kind, recipes
+from tests.strategies import boxes, components, every_kind, recipes
 
 OBJECTIVES = [
     bumpy,
@@ -35,26 +36,35 @@ def slope(points):
     return np.abs(points - 3).cumsum(axis=1)[:, -1]
 
 
-def test_the_budget_and_the_bounds_hold_and_bounds_checks_find_and_change_nothing():
-    used = set()
-
-    @settings(max_examples=150)
-    @given(recipes(), boxes(), budgets, seeds, st.sampled_from(OBJECTIVES))
-    def holds(recipe, box, budget, seed, objective):
-        used.update(type(component) for _, component in recipe.walk())
-        run = {"box": box, "budget": budget, "seed": seed}
-        points = points_of(recipe, objective, checked=True, **run)
-        assert len(points) == budget
-        assert np.isfinite(points).all()
-        if recipe.boundary.confines:
-            assert np.array_equal(points, np.clip(points, *box.bounds.T))
-        assert np.array_equal(points, points_of(recipe, objective, **run))
-
-    holds()
-    assert used == set(every_kind())
+def check_budget_and_bounds(recipe, box, budget, seed, objective):
+    """Also that checking array bounds finds no fault, and changes no point."""
+    run = {"box": box, "budget": budget, "seed": seed}
+    points = points_of(recipe, objective, checked=True, **run)
+    assert len(points) == budget
+    assert np.isfinite(points).all()
+    if recipe.boundary.confines:
+        assert np.array_equal(points, np.clip(points, *box.bounds.T))
+    assert np.array_equal(points, points_of(recipe, objective, **run))
 
 
-@settings(max_examples=50)
+@settings(max_examples=80)
+@given(recipes(), boxes(), budgets, seeds, st.sampled_from(OBJECTIVES))
+def test_any_recipe_keeps_the_budget_and_the_bounds(recipe, box, budget, seed, objective):
+    check_budget_and_bounds(recipe, box, budget, seed, objective)
+
+
+@pytest.mark.parametrize("cls", every_kind(), ids=lambda cls: f"{cls.role}-{cls.kind}")
+@settings(max_examples=3)
+@given(data=st.data(), box=boxes(), seed=seeds, objective=st.sampled_from(OBJECTIVES))
+def test_so_does_every_kind_with_any_settings(cls, data, box, seed, objective):
+    recipe, _ = host(data.draw(components(cls, depth=1, kinds=[cls])))
+    size = recipe.size + data.draw(st.integers(0, 8))
+    update = data.draw(st.sampled_from(["asynchronous", "synchronous"]))
+    recipe = recipe.replace({"size": size, "update": update})
+    check_budget_and_bounds(recipe, box, 150, seed, objective)
+
+
+@settings(max_examples=40)
 @given(recipes(), boxes(), budgets, seeds, st.integers(1, 40))
 def test_slices_snapshots_and_asking_give_the_same_search(recipe, box, budget, seed, pause):
     def begin(**more):

@@ -1,3 +1,5 @@
+import functools
+import itertools
 import math
 
 import numpy as np
@@ -46,8 +48,9 @@ class Terraces(Function):
         return math.floor(1e3 * total)
 
 
-def outcome(recipe):
-    search = start(recipe, cube(6), budget=6000, function=Terraces())
+@functools.lru_cache(8)
+def outcome(recipe, budget):
+    search = start(recipe, cube(6), budget=budget, function=Terraces())
     search.run()
     return np.concatenate([search.swarm.x, search.swarm.best_x]).tobytes()
 
@@ -59,32 +62,29 @@ def others(value, declared):
 
 
 def acts(recipe, path, declared):
-    before = outcome(recipe)
-    for other in others(recipe.get(path), declared):
+    for budget, other in itertools.product((3000, 60_000), others(recipe.get(path), declared)):
         try:
             changed = recipe.replace({path: other})
             changed.check(6)
         except lpso.InputError:
             continue
-        if outcome(changed) != before:
+        if outcome(changed, budget) != outcome(recipe, budget):
             return True
     return False
 
 
-def dead_settings(recipe, owners):
-    return {
-        f"{getattr(owner, 'kind', 'recipe')}.{name}"
-        for path, owner in owners
-        for name, declared in settings_in(type(owner)).items()
-        if declared.form != "collection" and not isinstance(getattr(owner, name), Component)
-        if not acts(recipe, joined(path, name), declared)
-    }
-
-
 @pytest.mark.parametrize("name", recipe_names())
 def test_each_setting_of_a_shipped_recipe_changes_the_run(name):
-    recipe = lpso.load_recipe(name)
-    assert dead_settings(recipe, [("", recipe), *recipe.walk()]) <= {*HELP, *IDLE.get(name, ())}
+    recipe, excused = lpso.load_recipe(name), {*HELP, *IDLE.get(name, ())}
+    dead = [
+        joined(path, key)
+        for path, owner in [("", recipe), *recipe.walk()]
+        for key, declared in settings_in(type(owner)).items()
+        if declared.form != "collection" and not isinstance(getattr(owner, key), Component)
+        if f"{getattr(owner, 'kind', '')}.{key}" not in excused
+        if not acts(recipe, joined(path, key), declared)
+    ]
+    assert dead == []
 
 
 @pytest.mark.parametrize("cls", every_kind(), ids=lambda cls: f"{cls.role}-{cls.kind}")
