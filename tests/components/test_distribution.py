@@ -30,7 +30,8 @@ class Tutorial:
         faster = (n + 2) / 3 if self.diagonal else 1
         c1 = faster * 2 / ((n + 1.3) ** 2 + mu)  # (57)
         cmu = min(1 - c1, faster * 2 * (0.25 + mu + 1 / mu - 2) / ((n + 2) ** 2 + mu))  # (58)
-        alpha = min(1 + c1 / cmu, 1 + 2 * mu / (mu + 2), (1 - c1 - cmu) / (n * cmu))  # (50-52)
+        minus = w[half:].sum() ** 2 / (w[half:] ** 2).sum()
+        alpha = min(1 + c1 / cmu, 1 + 2 * minus / (mu + 2), (1 - c1 - cmu) / (n * cmu))  # (50-52)
         w = np.r_[w[:half] / w[:half].sum(), -alpha * w[half:] / w[half:].sum()]  # (53)
 
         self.updates += 1

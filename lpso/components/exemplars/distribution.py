@@ -180,7 +180,9 @@ class Distribution(Bred):
         rate = (4 + mass / dim) / (dim + 4 + 2 * mass / dim)
         one = faster * 2 / ((dim + 1.3) ** 2 + mass)
         many = min(1 - one, faster * 2 * (mass - 1.75 + 1 / mass) / ((dim + 2) ** 2 + mass))
-        against = min(1 + one / many, 1 + 2 * mass / (mass + 2), (1 - one - many) / (dim * many))
+        worse = window(self.weights, count // 2, count - count // 2)
+        against = 1 + 2 / dot(worse, worse) / (mass + 2)
+        against = min(against, 1 + one / many, (1 - one - many) / (dim * many))
         push = math.sqrt(rate * (2 - rate) * mass) if steady else 0.0
         for d in range(dim):
             self.path[d] = (1 - rate) * self.path[d] + push * self.y[d]
