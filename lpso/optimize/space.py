@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+import warnings
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,12 @@ def as_bounds(given: Any, x0: Any = None) -> Matrix:
             f"bounds must be a (low, high) pair for each variable, not {reprlib.repr(given)}"
         )
     advice = ". For arrays of lows and highs, pass list(zip(lows, highs))" * (len(pairs) == 2)
-    return np.array([_as_pair(pair, f"bounds[{i}]", advice) for i, pair in enumerate(pairs)])
+    bounds = np.array([_as_pair(pair, f"bounds[{i}]", advice) for i, pair in enumerate(pairs)])
+    # pyswarms takes a tuple of two arrays, which with two variables has the shape of two pairs.
+    arrays = isinstance(given, tuple) and all(isinstance(pair, np.ndarray) for pair in pairs)
+    if advice and arrays and np.all(bounds[0] < bounds[1]):
+        warnings.warn(f"bounds are read as the pairs {bounds.tolist()}{advice}", stacklevel=4)
+    return bounds
 
 
 def _as_pair(given: Any, name: str, advice: str) -> tuple[float, float]:

@@ -57,6 +57,8 @@ class Task:
     def search(self, function: Function | None = None, pausing: bool = False) -> Search:
         """A new search. If `pausing`, it stops after each generation."""
         bounds, start = (space.widened(b, self.integrality) for b in (self.bounds, self.start))
+        if self.bounded:  # a starting range may hold no integer
+            start = np.clip(np.sort(start), bounds[:, :1], bounds[:, 1:])
         terms = Terms(
             budget=self.budget,
             target=-math.inf if self.target is None else self.sign * (self.target - self.bias),

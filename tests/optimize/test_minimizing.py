@@ -27,6 +27,18 @@ def test_scipys_spellings():
     assert_same(run(seed=np.random.default_rng(3)), run(seed=np.random.default_rng(3)))
 
 
+def test_the_bounds_of_pyswarms_are_not_misread_in_silence():
+    with pytest.warns(UserWarning, match=r"zip\(lows, highs\)"):
+        run(np.sum, (-np.ones(2), np.ones(2)))
+
+
+def test_a_starting_range_that_holds_no_integer():
+    objective = Recorded(np.sum)
+    problem = lpso.Problem(objective, [(0.1, 3)], start=[(0.2, 0.4)])
+    run(problem, None, recipe="clpso", integrality=True, budget=40)
+    assert objective.points.ravel().tolist() == [1] * 40
+
+
 @every_recipe
 @pytest.mark.parametrize("update", ["asynchronous", "synchronous"])
 def test_every_form_of_objective_gives_the_same_run(recipe, update):
