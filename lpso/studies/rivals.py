@@ -3,7 +3,6 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -78,8 +77,12 @@ class Rival:
         bounds = [tuple(pair) for pair in problem.bounds.tolist()]
         x0 = np.random.default_rng(seed).uniform(*problem.start.T)
         positional, named = self._arguments(objective, bounds, budget, seed, x0)
-        with suppress(_Stop):
+        try:
             self.function(*positional, **named)
+        except (_Stop, Exception):
+            # A rival written in C or C++ may pass our stop on as an error of its own.
+            if not objective.stopped:
+                raise
         return objective.solution()
 
     def _signature(self) -> inspect.Signature | None:
@@ -116,11 +119,12 @@ class _Objective:
     ) -> None:
         self._problem, self._evaluate, self._tell = problem, problem.evaluator(seed), tell
         self._budget, self._target = budget, -math.inf if target is None else target
-        self._spent = 0
+        self._spent, self.stopped = 0, False
         self._x, self._value, self._error = np.full(problem.dim, np.nan), math.inf, math.inf
 
     def __call__(self, x: ArrayLike) -> float:
         if self._spent >= self._budget or self._error <= self._target:
+            self.stopped = True
             raise _Stop
         problem, point = self._problem, np.array(x, dtype=float)
         if point.shape != (problem.dim,):

@@ -67,3 +67,17 @@ def test_options_are_checked_and_are_part_of_the_identity():
         Rival(optimize.differential_evolution, {"popsise": 5})
     rivals = [Rival(optimize.differential_evolution, {"popsize": size}) for size in (5, 5, 6)]
     assert rivals[0].fingerprint == rivals[1].fingerprint != rivals[2].fingerprint
+
+
+def test_a_rival_that_turns_the_stop_into_its_own_error_still_has_a_result():
+    def foreign(fun, bounds):
+        try:
+            for x in np.arange(9.0, -9, -1):
+                fun([x])
+        except BaseException as error:
+            raise RuntimeError(repr(error)) from None
+
+    found = Rival(foreign).solve(Problem(lambda x: x[0], [(-9, 9)]), 4, seed=1)
+    assert (found.value, found.evaluations) == (6, 4)
+    with pytest.raises(RuntimeError, match="ZeroDivision"):
+        Rival(foreign).solve(Problem(lambda x: 1 // 0, [(-9, 9)]), 4, seed=1)
