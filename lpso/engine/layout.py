@@ -158,8 +158,10 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
 def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
     found: dict[str, tuple[Kind, State | None]] = {}
     # State that an engine interface declares comes first, so that its callers can read it too.
-    bases = sorted(cls.__mro__[::-1], key=lambda base: not _is_engine(base))
-    for base in filter(_is_engine, bases) if is_interface(cls) else bases:
+    bases = [base for base in reversed(cls.__mro__) if _is_engine(base)]
+    if not is_interface(cls):
+        bases += [base for base in reversed(cls.__mro__) if not _is_engine(base)]
+    for base in bases:
         for name, member in vars(base).items():
             if isinstance(member, State):
                 shape, dtype = member.shape, member.dtype

@@ -129,6 +129,9 @@ class Part:
     #: The swarm's extent, "dim" or "size", that arrays given to the part's slots must have.
     array_length: ClassVar[str | None] = "dim"
 
+    #: Whether its source decides what it computes, so that its machine code may be stored.
+    cacheable: ClassVar[bool] = True
+
     if TYPE_CHECKING:
         #: In compiled code, the swarm or group that the part works for.
         home: ClassVar[Swarm]

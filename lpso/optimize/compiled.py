@@ -87,10 +87,10 @@ def _part_class(function: Any, call: str, hints: tuple[tuple[str, Any], ...]) ->
     """Arguments are fields, so that new data of the same types compiles nothing.
 
     numba freezes a function's globals when it first compiles it, so its source does not tell what
-    it computes, and its code must not be shared through the disk cache. Hence the unique name,
-    and `one`: code that holds the address of a strided array is never stored.
+    it computes, and its code must not be shared through the disk cache. Hence the unique name too.
     """
-    scope = {"__name__": "objective", "function": function, "one": np.ones(4)[::2]}
-    exec(f"def value(self, x, random): return one[0] * function(x, {call})", scope)
-    members = {"__module__": "objective", "__annotations__": dict(hints), "value": scope["value"]}
-    return part(type(f"Objective_{uuid.uuid4().hex}", (Function,), members))
+    scope = {"__name__": "objective", "function": function}
+    exec(f"def value(self, x, random): return function(x, {call})", scope)
+    members = {"__module__": "objective", "__annotations__": dict(hints), "cacheable": False}
+    name = f"Objective_{uuid.uuid4().hex}"
+    return part(type(name, (Function,), members | {"value": scope["value"]}))

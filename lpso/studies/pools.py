@@ -1,8 +1,6 @@
 """Where runs are executed: in this process, in local workers, or on a Dask cluster."""
 
 import os
-import signal
-import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -10,13 +8,11 @@ from concurrent.futures import Future
 from typing import Any, ClassVar
 
 from lpso.errors import InputError
+from lpso.optimize.workers import start_processes
 from lpso.studies.attempts import Order, attempt_all
 from lpso.studies.store import Row
 
-MOST_WORKERS = 1024
 _CONNECT_SECONDS = 10
-_IDLE_SECONDS = 600
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Pool(ABC):
@@ -60,43 +56,18 @@ class LocalWorkers(Pool):
 
         self.workers = workers
         self.deaths = (loky.BrokenProcessPool,)
-        self._executor = self._start()
-
-    def _start(self) -> Any:
-        from joblib.externals import loky
-
-        return loky.ProcessPoolExecutor(
-            self.workers,
-            timeout=_IDLE_SECONDS,
-            initializer=_follow_parent,
-            initargs=(os.getpid(),),
-            env={name: os.environ.get(name, "1") for name in _THREAD_LIMITS},
-        )
+        self._executor = start_processes(workers)
 
     def submit(self, orders: Sequence[Order]) -> "Future[list[Row]]":
         try:
             return self._executor.submit(attempt_all, orders)
         except self.deaths:
             self.close()
-            self._executor = self._start()
+            self._executor = start_processes(self.workers)
             return self._executor.submit(attempt_all, orders)
 
     def close(self) -> None:
         self._executor.shutdown(kill_workers=True)
-
-
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, however it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # On Windows a launcher may stand between, and an orphan ends by idling instead.
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
 
 
 class DaskCluster(Pool):

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from lpso.errors import InputError
+from lpso.optimize.workers import MOST_WORKERS
 from lpso.problems import get_problem
 from lpso.recipe import Recipe
 from lpso.studies.attempts import run_once
 from lpso.studies.dispatch import Dispatcher
 from lpso.studies.estimate import is_compiled
 from lpso.studies.plan import Plan, register
-from lpso.studies.pools import MOST_WORKERS, ThisProcess, open_pool
+from lpso.studies.pools import ThisProcess, open_pool
 from lpso.studies.progress import ProgressBar, Watcher
 from lpso.studies.results import Results, read_study
 from lpso.studies.store import open_store

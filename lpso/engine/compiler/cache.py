@@ -48,7 +48,7 @@ def address(function: Callable[..., Any], layout: Layout, signature: Signature) 
             else:
                 result = _compile(function, layout, signature, key, no_cpython_wrapper=True)
                 library, symbol = result.library, result.fndesc.llvm_func_name
-                _write(key, result, lambda: (library.serialize_using_object_code(), symbol))
+                _write(key, layout, result, lambda: (library.serialize_using_object_code(), symbol))
             _loaded[key] = library.get_pointer_to_function(symbol), library
         return _loaded[key][0]
 
@@ -66,7 +66,7 @@ def entry(
                 result = CompileResult._rebuild(cpu_target.target_context, *stored)
             else:
                 result = _compile(function, layout, signature, key, nogil=nogil)
-                _write(key, result, result._reduce)
+                _write(key, layout, result, result._reduce)
             _loaded[key] = result
         return _loaded[key].entry_point
 
@@ -112,9 +112,10 @@ def _read(key: str, layout: Layout) -> Any:
     return pickle.loads(data[_CHECKSUM:])
 
 
-def _write(key: str, result: Any, contents: Callable[[], Any]) -> None:
-    if result.library.has_dynamic_globals or result.lifted or result.environment.consts:
-        return  # it refers to objects of this process
+def _write(key: str, layout: Layout, result: Any, contents: Callable[[], Any]) -> None:
+    refers_to_objects = result.library.has_dynamic_globals or result.environment.consts
+    if refers_to_objects or result.lifted or not layout.cls.cacheable:
+        return
     data = numba.core.serialize.dumps(contents())
     # With nowhere to write, the code is simply compiled again by the next process.
     with contextlib.suppress(OSError):
