@@ -20,7 +20,7 @@ from lpso.problems import Problem
 from lpso.problems.checks import as_real, as_whole
 from lpso.recipe import Recipe, load_recipe
 
-DEFAULT_RECIPE = "gl-pso"
+DEFAULT_RECIPE = "hybrid"
 
 
 def default_budget(dim: int) -> int:
