@@ -8,6 +8,9 @@ from lpso.studies.attempts import run_once
 from lpso.studies.plan import Cell, Plan
 
 _TRIAL_SECONDS = 0.01
+_SLOW_TRIAL_SECONDS = 0.5
+# In fewer evaluations than this, a swarm that shrinks or restarts spends its time on that.
+_SETTLED = 20_000
 _ALL_TRIALS_SECONDS = 10
 _FEWEST_EVALUATIONS = 10**6
 
@@ -47,17 +50,23 @@ def estimate_seconds(plan: Plan) -> float | None:
 
 
 def _cost(cell: Cell, problem: Problem) -> float:
-    """Seconds an evaluation, from the shortest run that is long enough to time."""
-    budget = 1
+    """Seconds an evaluation, from the shortest runs that are long enough to time.
+
+    Only the difference between the last two is extrapolated, as starting a run has a fixed cost.
+    """
+    whole, budget, elapsed = cell.task.budget, 0, 0.0
     try:
-        run_once(cell.solver, problem, budget, seed=0)
+        run_once(cell.solver, problem, 1, seed=0)
         while True:
-            budget = min(8 * budget, cell.task.budget)
+            shorter, before = budget, elapsed
+            budget = min(max(8 * budget, 64), whole)
             start = time.thread_time()  # not the clock: one pause would be multiplied by millions
             run_once(cell.solver, problem, budget, seed=0)
             elapsed = time.thread_time() - start
-            if (elapsed > _TRIAL_SECONDS and budget > 500) or budget == cell.task.budget:
-                return elapsed / budget
+            long_enough = elapsed > (_TRIAL_SECONDS if budget > _SETTLED else _SLOW_TRIAL_SECONDS)
+            if long_enough or budget == whole:
+                each = max(elapsed - before, 0.0) / (budget - shorter)
+                return (elapsed + each * (whole - budget)) / whole
     except Exception:
         # The run proper will fail as quickly, and be recorded.
         return 0.0
