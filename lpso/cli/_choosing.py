@@ -20,7 +20,7 @@ Instances = Annotated[
     str | None, typer.Option(metavar="N-M", help="Instances of bbob problems, such as 1-5.")
 ]
 Budget = Annotated[
-    int | None,
+    float | None,
     typer.Option(metavar="N", help="Evaluations for a run. By default, 10,000 a dimension."),
 ]
 Runs = Annotated[int, typer.Option(metavar="N", help="Seeds for each problem.")]
@@ -33,6 +33,13 @@ Only = Annotated[
 def names(given: list[str] | None) -> list[str]:
     """The names in an option that may be repeated, and may hold several with commas."""
     return [name.strip() for text in given or () for name in text.split(",") if name.strip()]
+
+
+def evaluations(budget: float | None) -> int | None:
+    """A --budget, which people often write as 1e5."""
+    from lpso.optimize.task import as_count
+
+    return None if budget is None else as_count(budget, "--budget")
 
 
 def numbers(option: str, text: str | None) -> list[int] | None:

@@ -50,7 +50,7 @@ def command(
             choosing.names(problems) or "classic",
             dim=choosing.numbers("--dim", dim),
             instances=choosing.numbers("--instances", instances),
-            budget=budget,
+            budget=choosing.evaluations(budget),
             runs=runs,
             towards=towards,
             changes=choosing.assignments(change),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lpso.cli._choosing import RecipeName, assignments
+from lpso.cli._choosing import RecipeName, assignments, evaluations
 from lpso.cli._running import Json, say
 from lpso.errors import InputError
 
@@ -53,7 +53,7 @@ def command(
     """Run a recipe on a built-in problem, or on a function of your own."""
     from contextlib import redirect_stdout
 
-    from lpso.optimize.task import as_count, default_budget
+    from lpso.optimize.task import default_budget
     from lpso.problems.checks import as_whole
     from lpso.recipe import load_recipe
 
@@ -67,7 +67,7 @@ def command(
         chosen = _own_problem(problem, bounds, dim) if own else _built_in(problem, bounds, dim)
         solver = load_recipe(recipe).replace(assignments(changes))
         solver.check(chosen.dim)
-        spend = default_budget(chosen.dim) if budget is None else as_count(budget, "--budget")
+        spend = evaluations(budget) or default_budget(chosen.dim)
         print(solver.title or recipe)
         if solver.note:
             print(f"Note: {solver.note}")

@@ -76,7 +76,7 @@ def command(
             test=choosing.names(test) or None,
             test_instances=choosing.numbers("--test-instances", test_instances),
             dim=choosing.numbers("--dim", dim),
-            budget=budget,
+            budget=choosing.evaluations(budget),
             runs=runs,
             trials=trials,
             only=choosing.names(only),

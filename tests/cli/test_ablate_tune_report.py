@@ -5,7 +5,7 @@ import pytest
 import lpso
 from lpso.cli import main
 
-SMALL = "--problems classic/sphere --dim 4 --budget 2000 --runs 8 --workers 1"
+SMALL = "--problems classic/sphere --dim 4 --budget 2e3 --runs 8 --workers 1"
 
 
 @pytest.fixture
@@ -55,6 +55,7 @@ def test_tune_prints_json(run):
         ("ablate pso --change size", "PATH=VALUE"),
         ("tune pso --range size=3", "PATH=LOW:HIGH"),
         ("tune pso --test-instances 6-10", "must be apart"),
+        ("ablate pso --budget 2.5", "--budget must be a whole number"),
         ("report nowhere", "not a results folder"),
     ],
 )
