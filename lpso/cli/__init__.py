@@ -22,11 +22,13 @@ COMMANDS = (
     "export",
 )
 
+# Typer does not export this class, which is click's in some releases and its own in others.
+_UsageError: Any = typer.BadParameter.__base__
+
 
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
-        no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -65,7 +67,16 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])
     try:
-        build_app(named or COMMANDS)(arguments, prog_name="lpso")
+        app = build_app(named or COMMANDS)
+        status = app(arguments or ["--help"], prog_name="lpso", standalone_mode=False)
     except InputError as error:
-        print(f"lpso: {error}", file=sys.stderr)
-        raise SystemExit(2) from None
+        status = _refuse(str(error))
+    except _UsageError as error:
+        manual = " ".join(("lpso", *named, "--help"))
+        status = _refuse(f"{error.format_message()} (see {manual})")
+    raise SystemExit(status or 0)
+
+
+def _refuse(reason: str) -> int:
+    print(f"lpso: {reason}", file=sys.stderr)
+    return 2

@@ -63,3 +63,26 @@ def test_a_mistake_is_one_line(run, line, message):
     status, _, err = run(line)
     assert status == 2
     assert message in err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("ablat pso", "ablat"),
+        ("ablate", "RECIPE"),
+        ("ablate pso --run 3", "--run"),
+        ("tune pso --runs few", "--runs"),
+        ("show pso gpso", "gpso"),
+    ],
+)
+def test_a_malformed_command_is_one_line_too(run, line, cause):
+    status, out, err = run(line)
+    assert (status, out) == (2, "")
+    (said,) = err.splitlines()
+    assert said.startswith("lpso: ") and cause in said
+
+
+def test_lpso_alone_lists_its_commands(run):
+    status, out, _ = run("")
+    assert status == 0
+    assert "reproduce" in out
