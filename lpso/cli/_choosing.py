@@ -1,6 +1,9 @@
 """Options that choose problems and parts of a recipe, and how their text is read."""
 
 import re
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,6 +13,27 @@ from lpso.files import parse_toml
 
 _MOST_NUMBERS = 10_000
 
+
+def _import_plugins(given: list[str] | None) -> list[str] | None:
+    for name in given or ():
+        from lpso.studies.importing import import_module
+
+        # What a module prints must not spoil the JSON.
+        with redirect_stdout(sys.stderr):
+            import_module(name, Path())
+    return given
+
+
+#: The modules are imported as the option is read, so a command need only declare it.
+Plugins = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plugin",
+        metavar="MODULE",
+        callback=_import_plugins,
+        help="A module or .py file that declares your own components. Repeatable.",
+    ),
+]
 RecipeName = Annotated[str, typer.Argument(metavar="RECIPE", help="A recipe's name or file.")]
 Problems = Annotated[
     list[str] | None,

@@ -33,6 +33,7 @@ def command(
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    plugins: choosing.Plugins = None,
     json: Json = False,
 ) -> None:
     """Knock out each component of a recipe in turn, and measure what it was worth."""

@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from lpso.cli._choosing import Plugins
 from lpso.cli._running import Json
 
 
 def command(
     old: Annotated[str, typer.Argument(metavar="RECIPE", help="A recipe's name or file.")],
     new: Annotated[str, typer.Argument(metavar="OTHER", help="The one to compare it with.")],
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """List the changes that turn one recipe into another."""

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from lpso.cli._choosing import Plugins
 from lpso.cli._running import Json
 from lpso.errors import InputError, unknown
 
@@ -24,6 +25,7 @@ def command(
             help="recipes, components, problems or papers. By default, an overview of all four.",
         ),
     ] = None,
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """List the recipes, components, problems or papers."""

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from lpso.cli._choosing import Plugins
 from lpso.cli._running import (
     Json,
     Out,
@@ -44,6 +45,7 @@ def command(
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """Run a paper's own algorithm on its first table, and say which published figures match.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lpso.cli._choosing import RecipeName, assignments, evaluations
+from lpso.cli._choosing import Plugins, RecipeName, assignments, evaluations
 from lpso.cli._running import Json, say
 from lpso.errors import InputError
 
@@ -48,6 +48,7 @@ def command(
         list[str] | None,
         typer.Option("--set", metavar="PATH=VALUE", help="Change a setting. Repeatable."),
     ] = None,
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """Run a recipe on a built-in problem, or on a function of your own."""

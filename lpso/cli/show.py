@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lpso.cli._choosing import RecipeName, assignments
+from lpso.cli._choosing import Plugins, RecipeName, assignments
 from lpso.cli._running import Json
 from lpso.errors import InputError
 
@@ -17,6 +17,7 @@ def command(
         typer.Option("--set", metavar="PATH=VALUE", help="Change a setting. Repeatable."),
     ] = None,
     toml: Annotated[bool, typer.Option("--toml", help="Print it as a recipe file.")] = False,
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """Draw a recipe's tree of components."""

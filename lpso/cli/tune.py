@@ -52,6 +52,7 @@ def command(
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    plugins: choosing.Plugins = None,
     json: Json = False,
 ) -> None:
     """Search for the settings that reach most targets, and write them as a recipe file."""
