@@ -21,6 +21,8 @@ from lpso.recipe import Recipe
 
 FORMAT = 1
 _KIND = "lpso checkpoint"
+# What any release needs of a search to go on from it, whatever its components now keep.
+_ESSENTIALS = {"ledger/spent", "ledger/best_x", "ledger/best_f", "swarm/best_x", "swarm/best_f"}
 
 
 def as_path(given: Any) -> Path:
@@ -101,20 +103,35 @@ class Checkpoint:
         saved, given = (attrs.asdict(each, recurse=False) for each in (self.task, task))
         return [name for name in saved if not np.array_equal(saved[name], given[name])]
 
-    def restore(self, course: Course) -> None:
+    def restore(self, course: Course) -> bool:
+        """Put a new course in the saved state. Return False if only the best points would fit."""
+        search, other_code = course.search, self._code != course.task.recipe.fingerprint
+        fresh = search.snapshot()
         # Only a search with a compiled objective has a stream of noise.
-        fresh = {k: v for k, v in course.search.snapshot().items() if k.startswith("noise/")}
-        kept = {k: v for k, v in self._snapshot.items() if k in fresh or not k.startswith("noise/")}
+        noise = {k: v for k, v in fresh.items() if k.startswith("noise/")}
+        kept = {k: v for k, v in self._snapshot.items() if k in noise or not k.startswith("noise/")}
         try:
-            course.search.restore(fresh | kept)
+            search.restore(noise | kept)
         except (ValueError, KeyError) as error:
-            raise InputError(
-                f"{self.path}: damaged, or saved by another version of lpso: {error}"
-            ) from None
+            if not other_code or not self._snapshot.keys() >= _ESSENTIALS:
+                raise InputError(f"{self.path}: damaged: {error}") from None
+            search.restore(self._salvaged(fresh))
+            course.spared = min(self._counts[1], course.spent)
+            self._warn("whose state differs, so a new swarm goes on from its best points")
+            return False
         course.filled, course.spared = self._counts
-        if self._code != course.task.recipe.fingerprint:
-            warnings.warn(
-                f"{self.path} was saved by other code, so the search may not go on exactly as "
-                "it would have",
-                stacklevel=3,
-            )
+        if other_code:
+            self._warn("so the search may not go on exactly as it would have")
+        return True
+
+    def _salvaged(self, fresh: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """A new search with the saved ledger, whose swarm starts on the saved personal bests."""
+        saved = self._snapshot
+        ledger = {k: v for k, v in saved.items() if k.startswith("ledger/") and k in fresh}
+        x = fresh["swarm/x"].copy()
+        bests = saved["swarm/best_x"][np.argsort(saved["swarm/best_f"], kind="stable")][: len(x)]
+        x[: len(bests)] = bests
+        return fresh | ledger | {"swarm/x": x, "swarm/best_x": x}
+
+    def _warn(self, consequence: str) -> None:
+        warnings.warn(f"{self.path} was saved by other code, {consequence}", stacklevel=4)

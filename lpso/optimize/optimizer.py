@@ -129,9 +129,9 @@ class Optimizer:
         """
         saved = checkpoints.Checkpoint(checkpoints.as_path(path))
         course = Course(saved.task)
-        saved.restore(course)
+        whole = saved.restore(course)
         optimizer = cls.__new__(cls)
-        optimizer._begin(course, saved.notes.get("asked", False))
+        optimizer._begin(course, whole and saved.notes.get("asked", False))
         return optimizer
 
     def _waiting(self) -> Matrix:
