@@ -160,3 +160,25 @@ def test_a_file_that_cannot_be_written_is_found_out_first(tmp_path):
     assert not objective.calls
     with pytest.raises(lpso.InputError, match="cannot be read"):
         lpso.Optimizer.load(tmp_path)
+
+
+@pytest.mark.parametrize("recipe", ["hybrid", "gl-pso", "pso-dlp"])
+@pytest.mark.parametrize("key", ["search/operator/gone", "search/run/queue"])
+def test_a_release_whose_components_keep_other_state_goes_on(file, monkeypatch, recipe, key):
+    stopped = run(checkpoint=file, recipe=recipe, budget=600, callback=lambda state: state.nit == 2)
+    with np.load(file) as archive:
+        arrays = dict(archive) | {key: np.zeros(1)}
+    with open(file, "wb") as opened:
+        np.savez(opened, **arrays)
+    with pytest.raises(lpso.InputError, match="damaged"):
+        lpso.Optimizer.load(file)
+
+    monkeypatch.setattr(lpso.Recipe, "fingerprint", "other")
+    objective = Recorded()
+    objective.__name__ = "bowl"
+    with pytest.warns(UserWarning, match="a new swarm goes on"):
+        assert lpso.Optimizer.load(file).result.fun == stopped.fun
+        result = run(objective, checkpoint=file, recipe=recipe, budget=600)
+    assert len(objective.calls) == 600 - stopped.nfev
+    assert bowl(objective.calls[0]) <= stopped.population_energies.min()
+    assert result.fun <= stopped.fun
