@@ -135,7 +135,7 @@ def minimize(
         task = _synchronous(task)
     keeper = None if checkpoint is None else Keeper(checkpoint, checkpoint_every, fun, args)
     if keeper:
-        task = keeper.agree(task, seeded=seed is not None)
+        task = keeper.agree(task, seed is not None, recipe, size)
     supervisor = Supervisor(
         max_time=math.inf if max_time in (None, math.inf) else as_real(max_time, "max_time", 0),
         stopper=None if callback is None else as_stopper(callback),

@@ -182,3 +182,14 @@ def test_a_release_whose_components_keep_other_state_goes_on(file, monkeypatch, 
     assert len(objective.calls) == 600 - stopped.nfev
     assert bowl(objective.calls[0]) <= stopped.population_energies.min()
     assert result.fun <= stopped.fun
+
+
+def test_a_run_keeps_its_recipe_when_a_release_retunes_the_shipped_one(file, monkeypatch):
+    expected = run()
+    run(checkpoint=file, callback=lambda state: state.nit == 2)
+    retuned = lpso.load_recipe("hybrid").replace({"boundary": "reflect"})
+    monkeypatch.setattr("lpso.recipe.library._shipped", lambda name: retuned)
+    for change in ({"size": 9}, {"update": "synchronous"}, {"recipe": retuned}):
+        with pytest.raises(lpso.InputError, match="differs in: recipe"):
+            run(checkpoint=file, **change)
+    assert_same(run(checkpoint=file), expected)
