@@ -55,7 +55,7 @@ class Course:
         )
 
     def state(self) -> dict[str, Any]:
-        """The best point so far and the swarm, under the names that SciPy gives them."""
+        """The best point so far and the personal bests, under the names that SciPy gives them."""
         task, swarm, best = self.task, self.search.swarm, self.best()
         state = {
             "x": task.points(best.position),
@@ -63,8 +63,8 @@ class Course:
             "nfev": self.spent - self.spared,
             "nit": self.search.ledger.generations,
             "seed": task.seed,
-            "population": task.points(swarm.x),
-            "population_energies": task.values_of(swarm.f),
+            "population": task.points(swarm.best_x),
+            "population_energies": task.values_of(swarm.best_f),
         }
         if task.constrained:
             state["violation"] = float(best.violation)

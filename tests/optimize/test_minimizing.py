@@ -185,3 +185,10 @@ def test_as_a_method_of_scipy():
     assert fenced.fun == 2 * bowl(fenced.x)
     with pytest.raises(lpso.InputError, match="needs bounds"):
         scipy.optimize.minimize(bowl, [0, 0, 0], **ours)
+
+
+def test_the_population_is_the_points_kept_so_that_scipys_convergence_is_reached():
+    result = run(lambda x: 1 + bowl(x), budget=20_000, callback=lambda x, converged: converged > 1)
+    assert result.nfev < 10_000
+    assert result.population_energies.max() < 1.1
+    assert result.population_energies.tolist() == [1 + bowl(x) for x in result.population]
