@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import reprlib
 import tomllib
 import uuid
 from pathlib import Path
@@ -19,6 +20,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def as_path(given: Any, what: str) -> Path:
+    """A path that the user gave, in which ~ is their home folder, as it is in a shell."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{what} must be a path, not {reprlib.repr(given)}")
+    return Path(os.path.expanduser(given))
 
 
 def read_text(path: str | os.PathLike[str], largest: int = LARGEST_TEXT) -> str:

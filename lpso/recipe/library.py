@@ -10,7 +10,7 @@ from typing import Any
 
 from lpso.components.settings import SettingError
 from lpso.errors import InputError, unknown
-from lpso.files import read_toml
+from lpso.files import as_path, read_toml
 from lpso.recipe import tables
 from lpso.recipe.recipe import FORMAT, LABELS, Recipe
 
@@ -40,7 +40,7 @@ def _load(name: Any, folder: Path, heirs: tuple[Path, ...]) -> Recipe:
         raise InputError(f"a recipe is a name, a path or a Recipe, not {name!r}")
     if isinstance(name, str) and name.strip().lower() in recipe_names():
         return _shipped(name.strip().lower())
-    path = folder / name
+    path = folder / as_path(name, "a recipe")
     if not os.path.exists(path) and os.path.exists(folder / str(name).replace("\\", "/")):
         path = folder / str(name).replace("\\", "/")
     if not os.path.isfile(path) and not path.suffix and len(Path(name).parts) <= 1:

@@ -23,7 +23,7 @@ from lpso.components.schedules import ByDimension
 from lpso.components.settings import Setting, SettingError, describe, setting
 from lpso.engine.fingerprint import class_fingerprint, engine_fingerprint, fingerprint
 from lpso.errors import InputError
-from lpso.files import parse_toml, write_atomically
+from lpso.files import as_path, parse_toml, write_atomically
 from lpso.recipe import tables
 
 if TYPE_CHECKING:
@@ -154,7 +154,7 @@ class Recipe:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         try:
-            write_atomically(path, self.to_toml().encode())
+            write_atomically(as_path(path, "a recipe's file"), self.to_toml().encode())
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from lpso.errors import InputError
-from lpso.files import write_atomically
+from lpso.files import as_path, write_atomically
 from lpso.reports.document import Report
 from lpso.reports.figures.style import render
 from lpso.reports.tables import FORMATS
@@ -19,6 +19,7 @@ _MOST_ROWS_ON_PAGE = 2_000
 
 def save_report(report: Report, folder: str | os.PathLike[str]) -> Path:
     """Write report.html, tables/ and figures/ into `folder`, and give the page's path."""
+    folder = as_path(folder, "out")
     files, images = {}, {}
     for figure in report.figures:
         images[figure.name], files[f"figures/{figure.name}.pdf"] = render(figure.draw)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lpso.errors import InputError
-from lpso.files import write_atomically
+from lpso.files import as_path, write_atomically
 from lpso.studies.results import (
     ProblemRecord,
     Results,
@@ -33,7 +33,7 @@ def export_results(
     """Write runs as "csv", their convergence as "traces", or both for "iohanalyzer"."""
     format = match("format", format, _DEFAULT_NAMES)
     studies = [results] if isinstance(results, Results) else current_results(results)
-    path = Path(out or studies[0].folder / _DEFAULT_NAMES[format])
+    path = as_path(out or studies[0].folder / _DEFAULT_NAMES[format], "out")
     if path.resolve() == studies[0].folder / FILE_NAME:
         raise InputError(f"{path}: is the results file itself")
     try:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lpso.errors import InputError, unknown
+from lpso.files import as_path
 from lpso.studies.store import FILE_NAME, open_store
 from lpso.studies.traces import Trace
 
@@ -218,7 +219,7 @@ def read_study(folder: str | os.PathLike[str], description: Mapping[str, Any]) -
 
 
 def _folder(given: str | os.PathLike[str]) -> Path:
-    path = Path(given)
+    path = as_path(given, "the results folder")
     return path.parent if path.name == FILE_NAME and path.is_file() else path
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lpso.errors import InputError
+from lpso.files import as_path
 
 FILE_NAME = "results.sqlite"
 FORMAT = 1
@@ -98,7 +99,7 @@ class Store:
 @contextmanager
 def open_store(folder: str | os.PathLike[str], create: bool = False) -> Iterator[Store]:
     """The store in `folder`. Whatever is wrong with the file is raised as an InputError."""
-    path = Path(folder) / FILE_NAME
+    path = as_path(folder, "the results folder") / FILE_NAME
     try:
         if create:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from lpso.errors import InputError
-from lpso.files import read_toml
+from lpso.files import as_path, read_toml
 from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
 from lpso.studies.grids import grid
@@ -41,7 +41,8 @@ Entry = dict[str, Any]
 
 def load_study(path: str | os.PathLike[str], runs: int | None = None) -> Study:
     """The study in a TOML file. Modules that it names are imported, from beside it if there."""
-    given, folder = read_toml(path), Path(path).parent
+    path = as_path(path, "a study file")
+    given, folder = read_toml(path), path.parent
     with within(path):
         top = document(given, [*STUDY_KEYS, "first_seed", "target", "plugins"])
         top.update({} if runs is None else {"runs": runs})
@@ -58,7 +59,7 @@ def load_study(path: str | os.PathLike[str], runs: int | None = None) -> Study:
         return Study(
             [on_tasks(variant, tasks, named) for variant in variants],
             named,
-            title=text(top, "title", Path(path).stem),
+            title=text(top, "title", path.stem),
             **{key: top[key] for key in ("runs", "first_seed", "target") if key in top},
         )
 
@@ -134,7 +135,7 @@ def read_variants(
             return [Variant(name, Rival(function, table(entry.get("options", {}))))]
     with within(f"recipes: {entry.get('name') or entry.get('recipe')}"):
         source = text(entry, "recipe", entry.get("name"))
-        first = named_variant(folder / source if _is_path(source) else source)
+        first = named_variant(folder / as_path(source, "recipe") if _is_path(source) else source)
         base = load_recipe(first.solver)  # type: ignore[arg-type]
         for changes in (top.get("set", {}), entry.get("set", {})):
             with within("set"):

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from lpso.errors import InputError, unknown
-from lpso.files import read_toml
+from lpso.files import as_path, read_toml
 from lpso.recipe import shipped_folder
 from lpso.studies.papers.claims import Claim, read_claim
 from lpso.studies.papers.figures import Figure, read_figures
@@ -115,7 +115,7 @@ def load_paper(name: str | os.PathLike[str]) -> Paper:
 
 
 def _find(name: str | os.PathLike[str]) -> Path:
-    spelled = os.fspath(name)
+    spelled = str(as_path(name, "your own paper"))
     if spelled.lower() in paper_names():
         return PAPERS_FOLDER / f"{spelled.lower()}.toml"
     if spelled.lower().endswith(".toml") or os.path.isfile(spelled):

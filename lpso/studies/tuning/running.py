@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from lpso.errors import InputError
+from lpso.files import as_path
 from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
 from lpso.studies.results import Results
@@ -82,8 +83,8 @@ def tune(
         ranges: Search these numbers between these limits.
         slots: Also try other kinds of component, and flags and choices.
     """
-    start, file = load_recipe(recipe), Path(out, RECIPE_FILE)
-    if not isinstance(recipe, Recipe) and Path(recipe).resolve() == file.resolve():
+    start, file = load_recipe(recipe), as_path(out, "out") / RECIPE_FILE
+    if not isinstance(recipe, Recipe) and as_path(recipe, "recipe").resolve() == file.resolve():
         raise InputError(f"{recipe} would be overwritten; copy it, or choose another folder")
     space = space_of(start, listed(only), ranges, slots)
     trials, seed = whole("trials", trials, 1, MOST_TRIALS), whole("seed", seed, 0, LARGEST_SEED - 1)
