@@ -140,11 +140,17 @@ def merged(base: Any, change: Any, path: str = "") -> Any:
     return table
 
 
+def as_changes(given: Any, what: str = "changes") -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{what} must be a dictionary by dotted path, not {given!r}")
+    return given
+
+
 def changed(owner: Any, changes: Mapping[str, Any]) -> Any:
     """The table of a recipe, with each value laid in turn over what is at its dotted path."""
     table = to_table(owner)
     renewed: list[str] = []  # below these paths, `owner` no longer says what exists
-    for given, value in changes.items():
+    for given, value in as_changes(changes).items():
         path = str(given).strip().lower()
         parent = path.rpartition(".")[0]
         if parent and not path.startswith(tuple(renewed)):

@@ -5,8 +5,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from lpso.errors import InputError
 from lpso.recipe import Recipe, load_recipe
+from lpso.recipe.tables import as_changes
 from lpso.studies.study import MOST_VARIANTS, SolverLike, check_size, named_variant
 
 
@@ -20,6 +23,10 @@ def grid(
     """
     base = load_recipe(recipe)  # type: ignore[arg-type]
     stem = name or named_variant(recipe).name
+    axes = {
+        path: values.tolist() if isinstance(values, np.ndarray) else values
+        for path, values in as_changes(axes, "a grid").items()
+    }
     for path, values in axes.items():
         if not isinstance(values, list | tuple | range) or not values:
             raise InputError(f"the grid over {path} needs a list of values, not {values!r}")
@@ -67,4 +74,6 @@ def _spelled(value: Any) -> str:
     if isinstance(value, Mapping):
         settings = (f"{key}={_spelled(item)}" for key, item in value.items() if key != "kind")
         return f"{value.get('kind', '')}({', '.join(settings)})"
+    if isinstance(value, float):
+        value = float(f"{value:.15g}")  # a computed 0.6000000000000001 is named 0.6
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -33,6 +33,10 @@ def run_study(
     `scheduler` has that address or scheduler file. A run that fails is recorded, and is tried
     again by the next call. With `progress`, stderr shows the time needed and a bar.
     """
+    if not isinstance(study, Study):
+        raise InputError(
+            f"run_study takes a Study, not {study!r}; load_study reads one from a file"
+        )
     return run_studies([study], out, workers=workers, scheduler=scheduler, progress=progress)[0]
 
 

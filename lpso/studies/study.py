@@ -212,6 +212,11 @@ def find_problems(given: str | Problem, dims: Any, instances: Any) -> list[Probl
         return [given]
     if not isinstance(given, str):
         raise InputError(f"a problem is a name or a Problem, not {given!r}")
+    if ":" in given:
+        raise InputError(
+            f"{given!r} needs bounds: in a study file, give it as a table with function and "
+            "bounds; in Python, as an lpso.Problem"
+        )
     names = problem_names(given)
     dims, instances = listed(dims), listed(instances)
     if not dims or not instances:

@@ -11,6 +11,7 @@ import attrs
 from lpso.errors import InputError, unknown
 from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
+from lpso.recipe.tables import as_changes
 from lpso.studies.ablation import designs
 from lpso.studies.ablation.changes import knock_outs, labelled, steps_towards
 from lpso.studies.ablation.designs import Design, Subject
@@ -106,7 +107,7 @@ def ablate(
         edits = steps_towards(base, end)
         about |= {"towards": _name(towards), "towards_note": end.note}
     else:
-        edits = list(changes.items() if changes else knock_outs(base))
+        edits = list(as_changes(changes).items() if changes else knock_outs(base))
     chosen = labelled(edits, listed(only))
     subject = Subject(name, base, sorted({task.problem.dim for task in frame.tasks}))
     if factorial:

@@ -11,7 +11,7 @@ from lpso.components.declaration import Component
 from lpso.components.settings import UNSET, Setting, joined
 from lpso.errors import InputError, unknown
 from lpso.recipe import Recipe
-from lpso.recipe.tables import settings_in
+from lpso.recipe.tables import as_changes, settings_in
 from lpso.studies.recipe_paths import is_named, select, short_paths
 
 Point = dict[str, Any]
@@ -83,7 +83,7 @@ def space_of(
     names itself is searched even without `slots`.
     """
     knobs = list(_knobs(recipe, "", (), slots))
-    ranges = ranges or {}
+    ranges = as_changes(ranges or {}, "ranges")
     for name, limits in ranges.items():
         numbers = [knob for knob in knobs if knob.declared.form in ("real", "whole")]
         named = [knob for knob in numbers if is_named(knob.path, name)]
