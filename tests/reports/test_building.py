@@ -125,3 +125,8 @@ def test_chance_alone_seldom_shows_as_an_effect(stored):
     }
     report = build_report(stored(errors, about=ablation_of(*names)))
     assert report.finding.headline == "No change to whole has a significant effect"
+
+
+def test_few_runs_are_not_taken_for_no_difference(stored):
+    report = build_report(stored({"a": {"f": [1, 2]}, "b": {"f": [1e8, 1e9]}}))
+    assert report.finding.headline.endswith("with 2 runs each a test can miss even a large one")

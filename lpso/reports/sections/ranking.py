@@ -10,6 +10,7 @@ from lpso.studies.statistics import ALPHA, Friedman, holm_bonferroni
 from lpso.studies.study import counted
 
 _MOST_RIVALS_NAMED = 5
+_FEW_RUNS = 5
 
 
 def ranking(analysis: Analysis) -> Section | None:
@@ -75,6 +76,8 @@ def study_finding(analysis: Analysis) -> Finding:
     rivals = [name for name in ranks if name != analysis.reference]
     if analysis.ranking.p >= ALPHA and not any(_differs(analysis, name) for name in rivals):
         headline = f"No significant difference among {counted(len(ranks), 'variant')} on {where}"
+        if (runs := len(analysis.results.seeds)) <= _FEW_RUNS:
+            headline += f", but with {counted(runs, 'run')} each a test can miss even a large one"
     else:
         verb = "ranks" if len(leaders) == 1 else "rank"
         headline = f"{listing(leaders)} {verb} first of {len(ranks):,} on {where}"
