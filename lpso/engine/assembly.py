@@ -89,7 +89,7 @@ class Assembly:
     def __del__(self) -> None:
         # Nodes hold each other in cycles, whose arrays would otherwise wait for the collector.
         for node in (*self.linker.nodes, self.run):
-            node._held.clear()
+            node._release()
 
     def labelled(self) -> dict[str, Node]:
         """Every node with state, under a name that depends only on the recipe."""

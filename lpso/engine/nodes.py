@@ -33,6 +33,7 @@ class Node:
     _borrowed: frozenset[str]
     _interpreted: bool
     _keep: list[Any]
+    _released: bool = False
 
     def __init__(self, layout: Layout, part: Any = None) -> None:
         table = np.zeros(layout.words, np.int64)
@@ -91,6 +92,16 @@ class Node:
         fields = self._layout.fields.items()
         return {name: f.state for name, f in fields if f.state and name not in self._borrowed}
 
+    def _release(self) -> None:
+        """Let go of the arrays. The table then points at nothing, so it must not be used again."""
+        self._held.clear()
+        vars(self)["_released"] = True
+
+    def _live_address(self) -> int:
+        if self._released:
+            raise RuntimeError(f"{self!r} belongs to a swarm that has ended or been replaced")
+        return self._address
+
     def _children(self) -> Iterator[Node]:
         for name, held in self._held.items():
             if name != "home" and not isinstance(held, np.ndarray):
@@ -103,6 +114,7 @@ class Node:
             self._store(name, value)
 
     def __getattr__(self, name: str) -> Any:
+        self._live_address()
         field = self._layout.fields.get(name)
         if field is None:
             return self._held["home"] if name == "home" else self._member(name)

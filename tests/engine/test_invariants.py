@@ -10,7 +10,7 @@ from lpso.engine.contracts import Function
 from lpso.engine.parts import part
 from lpso.recipe import recipe_names
 from lpso.testing.hosts import host
-from tests.driving import bumpy, finish, points_of, start
+from tests.driving import bumpy, cube, finish, points_of, start
 from tests.strategies import boxes, components, every_kind, recipes
 
 OBJECTIVES = [
@@ -107,3 +107,12 @@ def test_a_seed_repeats_a_shipped_recipe_and_another_does_not(name):
 def test_a_swarm_that_evaluates_nothing_still_spends_its_budget():
     idle = {"kind": "sometimes", "probability": 0, "operator": "jump"}
     assert len(points_of(lpso.load_recipe("pso").replace({"operator": idle}), budget=100)) == 100
+
+
+def test_a_node_kept_after_its_swarm_has_gone_refuses_to_be_used():
+    search = start(lpso.load_recipe("pso"), cube(3), budget=100)
+    swarm, draw = search.swarm, search.swarm.uniform
+    del search
+    for use in (draw, lambda: swarm.x):
+        with pytest.raises(RuntimeError, match="has ended"):
+            use()

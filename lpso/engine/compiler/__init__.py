@@ -108,7 +108,7 @@ def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
         if axis and name in node._layout.slots and lengths - {getattr(swarm, axis)}:
             raise IndexError(f"no such array: its length must be swarm.{axis}")
     try:
-        return entry(node._layout, name, nogil)(node._address, *words)
+        return entry(node._layout, name, nogil)(node._live_address(), *words)
     except SystemError:
         raise_stashed()
         raise
@@ -117,7 +117,7 @@ def call(node: Node, name: str, *arguments: Any, nogil: bool = False) -> Any:
 def _passed(given: Any, kind: Kind, name: str) -> Any:
     """An argument as compiled code takes it, which trusts whatever it is given."""
     if isinstance(kind, Reference):
-        return given._address
+        return given._live_address()
     if isinstance(kind, ArrayOf) and not (
         isinstance(given, np.ndarray)
         and (given.dtype, given.ndim, given.flags.c_contiguous) == (kind.dtype, kind.ndim, True)
