@@ -121,6 +121,7 @@ class Gaussian(Ranked):
     """
 
     deviation: float = setting(0.4, "theta", within=(0, 10), tune=(0.1, 1))
+    redraws: bool = setting(True, "if false, a draw that is no better gives the particle itself")
 
     @helper
     def pick(self, swarm: Swarm, i: int) -> int:
@@ -130,6 +131,8 @@ class Gaussian(Ranked):
             drawn = abs(swarm.normal()) * scale + 0.5
             if drawn < max(place, 1):
                 return swarm.order(self.by == "best")[int(drawn)]
+            if not self.redraws:
+                return i
 
     def stand_in(self) -> Selection:
         return Better(by=self.by)

@@ -57,6 +57,13 @@ def test_gaussian_is_a_rounded_half_normal_over_the_better():
     assert call(selection, "pick", 0) == 0
 
 
+def test_gaussian_without_redraws_leaves_the_tail_to_the_particle_itself():
+    rig = Rig(size=8)
+    selection = rig.link("selection", "gaussian", deviation=0.6, redraws=False)
+    seen = shares(lambda: call(selection, "pick", 5), 8)
+    assert seen[5] == approx(halfnorm.sf(4.5, scale=0.6 * 5), abs=0.025)
+
+
 @pytest.mark.parametrize(("by", "winner"), [("best", 4), ("current", 1)])
 def test_a_tournament_takes_the_best_of_other_particles(rig, by, winner):
     selection = rig.link("selection", "tournament", entrants=3, by=by)
