@@ -30,8 +30,8 @@ def volume(x):
     return np.pi * radius**2 * (length + 4 / 3 * radius)
 
 
-def design(seed, recipe="ring-pso"):
-    """Each pair of thicknesses is a local optimum. A ring keeps several alive for longer."""
+def design(seed, **options):
+    """Each pair of thicknesses is a local optimum. `options` go to `minimize`."""
     thick_enough = LinearConstraint([[STEP, 0, -0.0193, 0], [0, STEP, -0.00954, 0]], lb=0)
     large_enough = NonlinearConstraint(volume, 1_296_000, np.inf)
     return lpso.minimize(
@@ -41,8 +41,8 @@ def design(seed, recipe="ring-pso"):
         constraints=[thick_enough, large_enough],
         vectorized=True,  # `cost` and `volume` work as they are on one point a column
         update="synchronous",
-        recipe=recipe,
         seed=seed,
+        **options,
     )
 
 

@@ -76,7 +76,8 @@ def minimize(
             function runs inside the compiled loop. Values that are not finite rank last.
         bounds: A (low, high) pair for each variable, or a `scipy.optimize.Bounds`.
         args: Further arguments for `fun`.
-        recipe: The algorithm: a name, the path of a recipe file, or a `Recipe`.
+        recipe: The algorithm: a name, the path of a recipe file, or a `Recipe`. The default's
+            swarm shrinks as the budget is spent.
         budget: The points to try. By default 10,000 a variable, and at most a million.
         seed: The same seed gives the same run. By default a new one, given as `result.seed`.
         x0: A point, or one a row, to evaluate first.
@@ -93,7 +94,8 @@ def minimize(
         vectorized: `fun` takes one point a column, shape (dim, n), and gives n values.
         batch: `fun` takes one point a row, shape (n, dim), and gives n values.
         workers: A number of processes, -1 for one a core, or a function like `map`.
-        size: The number of particles, instead of the recipe's.
+        size: The number of particles at the start, instead of the recipe's. A small budget wants
+            a small swarm.
         update: Instead of the recipe's. Without it, `vectorized`, `batch` and `workers` make the
             recipe synchronous, with a warning.
         checkpoint: A file to save the run in, and to go on from if it exists.

@@ -21,8 +21,8 @@ def documented_files(tmp_path, monkeypatch):
     pages = "".join((DOCS / page).read_text("utf-8") for page in ("studies.md", "papers.md"))
     for name, text in re.findall(r"```toml\n# (\w+\.toml)\n(.*?)```", pages, re.S):
         Path(name).write_text(text)
-    Path("mine.csv").write_text(re.search(r"```csv\n(.*?)```", pages, re.S)[1])
-    with open("mine.toml", "a") as paper:
+    Path("swarm.csv").write_text(re.search(r"```csv\n(.*?)```", pages, re.S)[1])
+    with open("swarm.toml", "a") as paper:
         paper.write(re.search(r"```toml\n(\[\[tables.*?)```", pages, re.S)[1])
 
 
@@ -52,6 +52,6 @@ def test_failed_runs_are_reported_with_status_1(capsys):
 
 
 def test_the_documented_paper_runs(capsys):
-    status, out, _ = lpso(capsys, "reproduce mine.toml --all --runs 5 --workers 1")
+    status, out, _ = lpso(capsys, "reproduce swarm.toml --all --runs 5 --workers 1")
     assert status == 0
     assert "Claims that hold: 1 of the 1 tested" in out
