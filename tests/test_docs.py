@@ -1,4 +1,4 @@
-"""The pages on recipes and components say what the code does."""
+"""The README and the manual say what the code does, and their links lead somewhere."""
 
 import re
 import runpy
@@ -12,8 +12,7 @@ from lpso.engine.swarm import Swarm
 from tests.driving import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [DOCS / f"{name}.md" for name in ("tutorial", "recipes", "extending", "components")]
-ALGORITHMS = sorted((DOCS / "algorithms").glob("*.md"))
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def read(path):
@@ -37,6 +36,13 @@ def play(tmp_path, monkeypatch):
         return runpy.run_path("page.py", run_name="__main__")
 
     return play
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_readme_runs(play):
+    found = play("../README.md")
+    assert found["result"].x == pytest.approx(1, abs=1e-3)
+    assert found["recipe"].get(found["slot"]).kind == "midpoint"
 
 
 @pytest.mark.filterwarnings("error")
@@ -79,10 +85,23 @@ def test_the_reference_for_authors_names_every_role_and_nothing_that_the_swarm_l
     assert set(names) <= {*layout_of(Swarm).fields, *dir(Swarm)}
 
 
-@pytest.mark.parametrize("page", PAGES + ALGORITHMS, ids=lambda page: page.stem)
+def prose(page):
+    return re.sub(r"^```.*?^```", "", read(page), flags=re.DOTALL | re.MULTILINE)
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    if not (anchor and target.exists()):
+        return target.exists()
+    headings = re.findall(r"^#+ (.+)", prose(target).lower(), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", read(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!http)([^)]+)", prose(page))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
 @pytest.mark.parametrize("name", ["sl-pso", "gl-pso", "slpso"])
