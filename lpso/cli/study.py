@@ -1,5 +1,6 @@
 """lpso study: the runs that a study file describes."""
 
+from json import dumps
 from pathlib import Path
 from typing import Annotated
 
@@ -36,6 +37,10 @@ def command(
     study = load_study(file, runs=runs)
     say(f"{study.title}: {study}")
     if check:
+        if json:
+            print(
+                dumps({"title": study.title, "runs": study.size, "evaluations": study.evaluations})
+            )
         return
     folder = results_folder(out, file.stem)
     with resumable(folder):

@@ -30,6 +30,8 @@ def test_a_check_states_the_size_and_runs_nothing(capsys):
     status, _, err = lpso(capsys, "study sizes.toml --check")
     assert status == 0
     assert "4 variants x 4 problems x 10 seeds = 160 runs" in err
+    size = json.loads(lpso(capsys, "study sizes.toml --check --json")[1])
+    assert (size["runs"], size["evaluations"]) == (160, 3_200_000)
     assert not Path("results").exists()
 
 
