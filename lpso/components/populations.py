@@ -28,12 +28,21 @@ class Shrinking(Population):
     step: float = setting(
         0.05, "the least share that leaves at once, as each change takes a moment", within=(0, 1)
     )
+    generations: int = setting(
+        0,
+        "a swarm too large to last this many on its budget starts by shrinking; 0 never does",
+        within=(0, math.inf),
+        tune=(0, 400),
+        neutral=0,
+    )
 
     began = state(fill=-1.0)
 
     def wanted(self, swarm: Swarm, first_size: int) -> int:
         if self.began < 0:
             self.began = swarm.progress
+        if self.generations > 0:
+            first_size = min(first_size, max(swarm.ledger.budget // self.generations, self.final))
         along = (swarm.progress - self.began) / (1 - self.began)
         size = int(first_size + (self.final - first_size) * along + 0.5)
         return size if size <= max(swarm.size * (1 - self.step), self.final) else swarm.size

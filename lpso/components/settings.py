@@ -127,9 +127,11 @@ class Setting:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             return False
         number: Any = value
-        if not (self.within[0] <= number <= self.within[1] and abs(number) < 1e300):
+        if not (self.within[0] <= number <= self.within[1] and abs(number) < math.inf):
             return False
-        return self.form == "real" or (number == int(number) and abs(number) <= LARGEST_WHOLE)
+        if self.form == "real":
+            return not isinstance(number, int) or abs(number) < 1e300
+        return number == int(number) and abs(number) <= LARGEST_WHOLE
 
     def _check_levels(self, schedule: Any) -> None:
         for inner in settings_of(type(schedule)).values():

@@ -46,6 +46,17 @@ def test_shrinking_falls_in_a_line_from_where_the_swarm_began(step, expected):
     assert call(rig.link("population", "constant"), "wanted", 50) == 44
 
 
+@pytest.mark.parametrize(
+    ("generations", "expected"), [(10, [44, 24]), (50, [20, 12]), (900, [4, 4])]
+)
+def test_a_swarm_too_large_for_its_budget_shrinks_at_once(generations, expected):
+    rig = Rig(size=44)
+    shrinking = rig.link("population", "shrinking", generations=generations)
+    first = call(shrinking, "wanted", 44)
+    rig.spend(0.5)
+    assert [first, call(shrinking, "wanted", 44)] == expected
+
+
 def test_the_worst_leave_and_the_others_keep_their_state():
     shrinking = {"kind": "shrinking", "final": 1}
     search = start(flying_to("genetic", population=shrinking, update="synchronous"), budget=150)
