@@ -22,6 +22,7 @@ HELP = {
     "sometimes.by": {"elite": 3, "operator": {"kind": "breed", "exemplar": "differential"}},
     "sometimes.charges_idle": {"probability": 0.5},
     "one-way.on_stall": {"patience": 3},
+    "shrinking.generations": {"generations": 1000},
     "uniform.heading": {"speed": 0.5},
     "latin-hypercube.heading": {"speed": 0.5},
     "sobol.heading": {"speed": 0.5},
@@ -34,6 +35,7 @@ IDLE = {
     "sl-pso-us": SOCIAL,
     "sl-pso-gs": SOCIAL,
     "hpso-tvac": {"clip.velocity", "uniform.speed"},  # without inertia, no velocity is kept
+    "hybrid": {"uniform.speed"},  # nothing flies
 }
 
 
