@@ -74,7 +74,7 @@ def totals(papers: list[Reproduction]) -> list[str]:
         ]
         share, near = (n / whole.total() for n in (whole["match"], whole["match"] + whole["close"]))
         caption = (
-            f"{subject}: {share:.0%} of the cells that were run match, and {near:.0%} match or are"
+            f"{subject}: {share:.1%} of the cells that were run match, and {near:.1%} match or are"
             " close. A figure that two tables of a paper print for the same runs counts once."
         )
         parts.append(to_markdown(Table("totals", caption, ["paper", "cells", *VERDICTS], rows)))
