@@ -37,7 +37,7 @@ def spheres(rows):
     return (rows * rows).sum(axis=1)
 
 
-@numba.njit
+@numba.njit(fastmath=True)  # so that it sums several terms at once, as the built-in one does
 def compiled_sphere(x):
     total = 0.0
     for coordinate in x:
@@ -156,6 +156,8 @@ def recipes():
         problem = lpso.get_problem(f"classic/{name}", dim)
         contestants = {"pygmo pso": pygmo_pso(native, budget), "floor": floor(problem, budget)}
         contestants |= {recipe: ours(problem, budget, recipe) for recipe in recipe_names()}
+        if dim > 100:
+            del contestants["clpso"]  # it makes hundreds of moves for each that lands in the box
         race(f"{name}, {dim}-D, {budget:,} evaluations", contestants)
 
 

@@ -48,6 +48,15 @@ class Exemplar(Turns, Component):
         """Write particle i's exemplar to `out`."""
         raise NotImplementedError
 
+    @slot
+    def whose_best(self, swarm: Swarm, i: int) -> int:
+        """The particle whose personal best `build` would copy, or -1. It saves making the copy."""
+        return -1
+
+    def checked_whose_best(self, swarm: Swarm, i: int) -> int:
+        holder = self.whose_best(swarm, i)
+        return -1 if holder < 0 else _particle(swarm, holder)
+
 
 class Selection(Component):
     """Which particle is drawn."""

@@ -1,7 +1,7 @@
 """Schedules: numbers that follow the budget, the dimension, the particle or chance."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 from lpso.components.declaration import component
 from lpso.components.roles import Schedule
@@ -105,6 +105,11 @@ class ByRank(Schedule):
         if power == 0:
             return self.scale
         return self.scale * ((swarm.rank(self.by == "best")[i] + 1) / swarm.size) ** power
+
+    def for_whole_run(self, dim: int) -> float:
+        power: Any = self.power
+        flat = (power if isinstance(power, float) else power.for_whole_run(dim)) == 0
+        return self.scale if flat and isinstance(self.scale, float) else math.nan
 
     def stand_in(self) -> Schedule | float:
         return self.scale

@@ -19,6 +19,9 @@ class PersonalBest(Exemplar):
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         copy(out, swarm.best_x[i])
 
+    def whose_best(self, swarm: Swarm, i: int) -> int:
+        return i
+
 
 class Learned(Exemplar):
     """Without it, a particle would have only its own past to learn from."""
@@ -40,6 +43,9 @@ class NeighbourhoodBest(Learned):
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         best = self.topology.best(swarm, i)
         copy(out, swarm.best_x[best] if best != i or self.pulls_holder else swarm.x[i])
+
+    def whose_best(self, swarm: Swarm, i: int) -> int:
+        return self.topology.best(swarm, i) if self.pulls_holder else -1
 
 
 @component("archive-best")

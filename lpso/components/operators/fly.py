@@ -54,13 +54,17 @@ class Fly(Operator):
     )
 
     targets = state("pulls", "dim")
+    holders = state("pulls", dtype=int, lasting=False)
     factors = state(2, "dim")
     flyer = state("size", dtype=int, lasting=False)
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
         swarm.mover, count = i, len(self.pulls)
         for k in range(count):
-            self.pulls[k].exemplar.build(swarm, i, self.targets[k])
+            exemplar = self.pulls[k].exemplar
+            self.holders[k] = exemplar.whose_best(swarm, i)
+            if self.holders[k] < 0:
+                exemplar.build(swarm, i, self.targets[k])
         j = self.flyer[i] = swarm.launch()
         x, v = swarm.x[j], swarm.v[j]
         inertia, limit = self.coast(swarm, j, v), self.speed_limit
@@ -96,7 +100,8 @@ class Fly(Operator):
     @helper
     def term(self, swarm: Swarm, j: int, k: int) -> tuple[float, Vector, Vector]:
         """A number and a vector whose product is pull k's weight times r, and its exemplar."""
-        pull, factors, target = self.pulls[k], self.factors[k % 2], self.targets[k]
+        pull, factors, holder = self.pulls[k], self.factors[k % 2], self.holders[k]
+        target = self.targets[k] if holder < 0 else swarm.best_x[holder]
         if pull.draw == "coordinate" and not pull.weight.is_vector:
             return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim), target
         pull.weight.fill(swarm, j, factors)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from lpso.components.declaration import component
 from lpso.components.roles import Exemplar, Operator, Refiner, Schedule
 from lpso.components.settings import setting
-from lpso.engine.contracts import Turns
+from lpso.engine.contracts import Turns, level
 from lpso.engine.parts import Named, Vector, helper, overrides, part, state
 from lpso.engine.swarm import Swarm
 from lpso.engine.vectors import copy
@@ -96,7 +96,7 @@ class Sometimes(Operator):
         if not self.acting[i]:
             if self.elite > 0 and swarm.rank(self.by == "best")[i] < self.elite:
                 return False
-            if swarm.uniform() >= self.probability.value(swarm, i):
+            if swarm.uniform() >= level(self.probability, swarm, i):
                 copy(out, swarm.x[i])
                 return self.charges_idle
         self.acting[i] = self.operator.propose(swarm, i, out)
