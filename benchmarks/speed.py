@@ -37,7 +37,7 @@ def spheres(rows):
     return (rows * rows).sum(axis=1)
 
 
-@numba.njit(fastmath=True)  # so that it sums several terms at once, as the built-in one does
+@numba.njit
 def compiled_sphere(x):
     total = 0.0
     for coordinate in x:
