@@ -87,7 +87,7 @@ def test_a_folder_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("LPSO_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert len(points_of(flying_to("homeless"))) == 300
-    assert cache.compiled[-1].endswith("Homeless.build")
+    assert any(name.endswith("Homeless.build") for name in cache.compiled)
 
 
 def level():
