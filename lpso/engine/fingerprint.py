@@ -17,7 +17,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lpso.engine.parts import Part, is_built_in
+from lpso.engine.parts import Part, is_built_in, is_engine
 
 # Their code changes only with their version, so a name is enough.
 _LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", "numba", "attr", "attrs"} - {"__main__"}
@@ -44,7 +44,7 @@ def class_fingerprint(cls: type) -> str:
 
 
 def _read_class(cls: type) -> str:
-    if cls.__module__.startswith("lpso.engine."):
+    if is_engine(cls):
         return fingerprint(cls.__qualname__, engine_fingerprint())
     bases = [class_fingerprint(base) for base in cls.__bases__ if base is not object]
     annotations = {name: str(hint) for name, hint in vars(cls).get("__annotations__", {}).items()}

@@ -14,7 +14,9 @@ from typing import Annotated, Any, Literal
 import attrs
 
 from lpso.engine.fingerprint import class_fingerprint, fingerprint
-from lpso.engine.parts import ENGINE_CLASSES, ArrayOf, Named, Part, State, is_built_in
+from lpso.engine.loop import Run
+from lpso.engine.parts import ArrayOf, Named, Part, State, is_built_in, is_engine
+from lpso.engine.swarm import Swarm
 
 HEADER = 8
 
@@ -90,14 +92,9 @@ def is_interface(cls: type) -> bool:
 
 
 def hints_of(thing: Any) -> dict[str, Any]:
-    return typing.get_type_hints(thing, localns=_engine_classes(), include_extras=True)
-
-
-@functools.cache
-def _engine_classes() -> dict[str, type]:
-    import lpso.engine.loop  # noqa: F401  (defines the last of them)
-
-    return {name: ENGINE_CLASSES[name] for name in ("Swarm", "Run")}
+    # These two refer to each other, so some modules can name them only in annotations.
+    cyclic = {"Swarm": Swarm, "Run": Run}
+    return typing.get_type_hints(thing, localns=cyclic, include_extras=True)
 
 
 def kind_of(hint: Any) -> Kind | None:
@@ -147,7 +144,7 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
     held = [
         layout_of(field.kind.cls).name
         for field in fields.values()
-        if isinstance(field.kind, Reference | Collection) and not _is_engine(field.kind.cls)
+        if isinstance(field.kind, Reference | Collection) and not is_engine(field.kind.cls)
     ]
     shapes = [(name, repr(field.kind)) for name, field in fields.items()]
     name = f"{cls.__name__}_{fingerprint(code, shapes, held, checked)[:20]}"
@@ -158,9 +155,9 @@ def _layout(cls: type[Part], code: str, checked: bool) -> Layout:
 def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
     found: dict[str, tuple[Kind, State | None]] = {}
     # State that an engine interface declares comes first, so that its callers can read it too.
-    bases = [base for base in reversed(cls.__mro__) if _is_engine(base)]
+    bases = [base for base in reversed(cls.__mro__) if is_engine(base)]
     if not is_interface(cls):
-        bases += [base for base in reversed(cls.__mro__) if not _is_engine(base)]
+        bases += [base for base in reversed(cls.__mro__) if not is_engine(base)]
     for base in bases:
         for name, member in vars(base).items():
             if isinstance(member, State):
@@ -176,7 +173,3 @@ def _declarations(cls: type[Part]) -> dict[str, tuple[Kind, State | None]]:
         if kind is not None:
             found[setting.name] = kind, None
     return found
-
-
-def _is_engine(cls: type) -> bool:
-    return cls.__module__.startswith("lpso.engine.")

@@ -117,10 +117,6 @@ class Named(Mapping[str, T]):
         return repr(self._members)
 
 
-# The engine's classes refer to each other in a cycle, so annotations are resolved against this.
-ENGINE_CLASSES: dict[str, type] = {}
-
-
 class Part:
     """Anything that compiled code can hold and call."""
 
@@ -135,10 +131,6 @@ class Part:
     if TYPE_CHECKING:
         #: In compiled code, the swarm or group that the part works for.
         home: ClassVar[Swarm]
-
-    def __init_subclass__(cls) -> None:
-        if cls.__module__.startswith("lpso.engine."):
-            ENGINE_CLASSES[cls.__name__] = cls
 
     @slot
     def prepare(self, swarm: Swarm) -> None:
@@ -160,3 +152,7 @@ def overrides(cls: type, method: str) -> bool:
 
 def is_built_in(thing: Any) -> bool:
     return str(getattr(thing, "__module__", "")).startswith("lpso.")
+
+
+def is_engine(cls: type) -> bool:
+    return cls.__module__.startswith("lpso.engine.")
