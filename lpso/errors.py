@@ -10,6 +10,12 @@ class InputError(ValueError):
     """Something the user gave is wrong. The command line shows it as one line, with status 2."""
 
 
+def abridged(value: object) -> str:
+    """A value as a message shows it, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
 def nearest(name: object, known: Iterable[str]) -> str | None:
     """The known name most like `name`, if any is close."""
     folded = {candidate.lower(): candidate for candidate in known}

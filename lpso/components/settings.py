@@ -13,7 +13,7 @@ from typing import Any, Literal
 import attrs
 
 from lpso.engine.parts import Named
-from lpso.errors import InputError, unknown
+from lpso.errors import InputError, abridged, unknown
 
 UNSET: Any = attrs.NOTHING
 LARGEST_WHOLE = 10**9
@@ -160,8 +160,7 @@ class Setting:
 def _shown(value: Any) -> str:
     if hasattr(value, "role") and not isinstance(value, type):
         return f"the {value.role} {value.kind!r}"
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    return abridged(value)
 
 
 def settings_of(cls: type) -> dict[str, Setting]:

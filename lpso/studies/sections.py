@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from lpso.errors import InputError, unknown
+from lpso.errors import InputError, abridged, unknown
 
 FORMAT = 1
 
@@ -45,7 +45,7 @@ def document(given: Any, keys: Iterable[str]) -> dict[str, Any]:
 
 def table(given: Any) -> Mapping[str, Any]:
     if not isinstance(given, Mapping):
-        raise InputError(f"expected a table of keys and values, not {brief(given)}")
+        raise InputError(f"expected a table of keys and values, not {abridged(given)}")
     return given
 
 
@@ -54,7 +54,7 @@ def text(given: Mapping[str, Any], key: str, default: str | None = None) -> str:
     if value is None:
         raise InputError(f"{key} is missing")
     if not isinstance(value, str):
-        raise InputError(f"{key} must be text in quotes, not {brief(value)}")
+        raise InputError(f"{key} must be text in quotes, not {abridged(value)}")
     return value
 
 
@@ -105,8 +105,3 @@ def match(what: str, name: object, known: Iterable[str]) -> str:
 
 def fold(name: object) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
-
-
-def brief(value: Any) -> str:
-    shown = repr(value)
-    return shown if len(shown) <= 60 else f"{shown[:57]}..."

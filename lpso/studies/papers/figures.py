@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import attrs
 
-from lpso.errors import InputError
+from lpso.errors import InputError, abridged
 from lpso.files import read_text
-from lpso.studies.sections import brief, fold, within
+from lpso.studies.sections import fold, within
 
 _DELIMITERS = ",;\t|"
 _LINES_BEFORE_HEADER = 20
@@ -154,7 +154,7 @@ def _plain_number(number: str, file_marks: set[str | None], delimiter: str) -> s
     """The number as Python spells it. The rest of the file settles what 1,234 means."""
     parts = _NUMBER.fullmatch(number)
     if not parts:
-        raise InputError(f"{brief(number)} is not a number")
+        raise InputError(f"{abridged(number)} is not a number")
     sign, digits, exponent = parts.groups()
     mark = _decimal_mark(number)
     if mark is None and not digits.isdigit():
@@ -166,11 +166,11 @@ def _plain_number(number: str, file_marks: set[str | None], delimiter: str) -> s
     if not re.fullmatch(r"\d*", decimals) or (
         re.search(r"\D", whole) and not _GROUPED.fullmatch(whole)
     ):
-        raise InputError(f"{brief(number)} is not a number")
+        raise InputError(f"{abridged(number)} is not a number")
     plain = sign + re.sub(r"\D", "", whole) + (f".{decimals}" if point else "")
     plain += f"e{exponent}" if exponent else ""
     if not math.isfinite(float(plain)):
-        raise InputError(f"{brief(number)} is too large a number")
+        raise InputError(f"{abridged(number)} is too large a number")
     return plain
 
 
@@ -188,5 +188,5 @@ def _dimension(text: str) -> int:
     """From 30, 30-D, 30,00 or 3.0E+01."""
     digits = re.fullmatch(r"(\d{1,9}(?:[.,]\d\d?)?(?:e\+?0?\d)?)(?:-?d)?", fold(text))
     if not digits or not (number := float(digits[1].replace(",", "."))).is_integer():
-        raise InputError(f"dim must be a whole number, not {brief(text)}")
+        raise InputError(f"dim must be a whole number, not {abridged(text)}")
     return int(number)
