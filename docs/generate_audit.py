@@ -1,8 +1,12 @@
 """Audits every shipped recipe with the defaults, and writes the table at the end of audit.md.
 
-python docs/generate_audit.py [FOLDER [WORKERS]]
+python docs/generate_audit.py [FOLDER [WORKERS]] [--only RECIPE...]
+
+With --only, the other recipes keep the rows that they have.
 """
 
+import argparse
+import re
 import sys
 from pathlib import Path
 
@@ -30,12 +34,19 @@ def row(name, folder, workers):
     return f"| {' | '.join(cells)} |\n"
 
 
-def main(folder="results/audits", workers=None):
-    rows = [row(name, Path(folder), workers and int(workers)) for name in recipe_names()]
-    before = PAGE.read_text(encoding="utf-8").partition(HEADER)[0]
-    table = HEADER + "|---|--:|--:|--:|--:|---|\n" + "".join(rows)
+def main(folder="results/audits", workers=None, only=()):
+    before, _, table = PAGE.read_text(encoding="utf-8").partition(HEADER)
+    rows = {name: line for line, name in re.findall(r"^(\| `(.+?)`.*\n)", table, re.MULTILINE)}
+    for name in recipe_names():
+        if not only or name in only or name not in rows:
+            rows[name] = row(name, Path(folder), workers)
+    table = HEADER + "|---|--:|--:|--:|--:|---|\n" + "".join(rows[name] for name in recipe_names())
     PAGE.write_text(before + table, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("folder", nargs="?", default="results/audits")
+    parser.add_argument("workers", nargs="?", type=int)
+    parser.add_argument("--only", nargs="+", default=(), choices=recipe_names())
+    main(**vars(parser.parse_args()))
