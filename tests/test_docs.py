@@ -1,18 +1,21 @@
 """The README and the manual say what the code does, and their links lead somewhere."""
 
+import pkgutil
 import re
 import runpy
 
 import pytest
 
 import lpso
-from lpso.components.base import roles
+from lpso.cli import COMMANDS
+from lpso.components.base import registry, roles
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.memory.layout import layout_of
+from lpso.recipe import recipe_names
 from tests.driving import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def read(path):
@@ -95,7 +98,11 @@ def leads_somewhere(page, link):
     if not (anchor and target.exists()):
         return target.exists()
     headings = re.findall(r"^#+ (.+)", prose(target).lower(), re.MULTILINE)
-    return anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+    names = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+    repeats = [
+        f"{name}-{names[:k].count(name)}" for k, name in enumerate(names) if name in names[:k]
+    ]
+    return anchor in names + repeats
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -104,7 +111,7 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
-@pytest.mark.parametrize("name", ["sl-pso", "gl-pso", "slpso"])
+@pytest.mark.parametrize("name", ["sl-pso", "gl-pso", "slpso", "olpso", "cso", "cma-es"])
 def test_the_changes_that_an_algorithms_page_offers_change_its_recipe(name):
     offered = re.findall(
         r"`((?:operator|refiner)\.\S+ = [^`]+)`", read(DOCS / f"algorithms/{name}.md")
@@ -133,3 +140,58 @@ def test_the_recipes_on_composing_run_and_so_does_each_part_of_pso_x():
     problem = lpso.get_problem("classic/sphere", dim=3)
     for recipe in recipes:
         assert lpso.minimize(problem, recipe=recipe, budget=4000, seed=1).error < 10
+
+
+def test_the_algorithm_pages_are_current():
+    generated = runpy.run_path(str(DOCS / "generate_algorithms.py"))["pages"]()
+    stale = [path.name for path, text in generated.items() if read(path) != text]
+    assert stale == [], "run python docs/generate_algorithms.py"
+
+
+def test_the_algorithm_pages_cover_every_recipe_and_their_index_leads_to_it():
+    index, covered = read(DOCS / "algorithms/README.md"), ["hybrid"]
+    for page in (DOCS / "algorithms").glob("*.md"):
+        for names in re.findall(r"<!-- generated: recipe (.+) -->", read(page)):
+            covered += names.split()
+            assert f"[{', '.join(f'`{name}`' for name in names.split())}]({page.name})" in index
+    assert sorted(set(covered)) == sorted(recipe_names())
+
+
+def test_the_code_on_the_algorithm_pages_runs(play):
+    """One page stands for all, as their code is generated and differs only in the recipe."""
+    found = play("algorithms/gl-pso.md")
+    assert found["result"].nfev == 20_000
+    assert found["result"].error < 10
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_equations_survive_githubs_markdown(page):
+    """It drops a backslash before punctuation."""
+    text = re.sub(r"`[^`]+`", "", prose(page))
+    equations = re.findall(r"\$\$[^$]+\$\$|\$[^$\n]+\$", text)
+    assert [each for each in equations if re.search(r"\\[^A-Za-z ]", each)] == []
+
+
+def test_the_python_reference_lists_every_public_name_once():
+    modules = [lpso, lpso.problems, lpso.testing, lpso.studies.statistics]
+    listed = re.findall(r"^- `(lpso\..+)`$", read(DOCS / "api.md"), re.MULTILINE)
+    for name in listed:
+        pkgutil.resolve_name(name)
+    public = {name for module in modules for name in module.__all__}
+    public -= {"problems", "studies", "testing"}
+    assert sorted(name.rpartition(".")[2] for name in listed) == sorted(public)
+
+
+def test_the_page_on_the_command_line_lists_every_command():
+    listed = re.findall(r"^\| `lpso (\w+)`", read(DOCS / "command-line.md"), re.MULTILINE)
+    assert tuple(listed) == COMMANDS
+
+
+def test_the_glossary_has_every_role():
+    text = read(DOCS / "glossary.md")
+    words = ", ".join(re.findall(r"^\| (.+?) \|", text, re.MULTILINE)).split(", ")
+    assert {role.replace("-", " ") for role in registry.roles()} <= set(words)
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {lpso.__version__}\n" in read(ROOT / "CITATION.cff")
