@@ -8,7 +8,7 @@ from lpso.components.base.roles import Selection, Topology
 from lpso.components.base.settings import setting
 from lpso.components.topologies import Ring
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import look_up
+from lpso.engine.numerics.vectors import look_up, whole_part
 from lpso.engine.part import Indices, Vector, helper, optional, scalar, state
 
 _SLICES = 512
@@ -31,7 +31,7 @@ class Anyone(Selection):
     @helper
     def at(self, swarm: Swarm, i: int, r: float) -> int:
         skips = int(self.others) & int(swarm.size > 1)
-        k = int(r * (swarm.size - skips))
+        k = whole_part(r * (swarm.size - skips))
         return k + (skips & int(k >= i))
 
 
@@ -65,7 +65,7 @@ class AmongFirst(Ranked):
         count = min(max(self.places(swarm, i), 1), swarm.size)
         first, places, r = self.first(count), self.drawn, swarm.uniforms(out.size)
         for d in range(out.size):
-            places[d] = first + int(r[d] * (count - first))
+            places[d] = first + whole_part(r[d] * (count - first))
         look_up(out, swarm.order(self.by == "best"), places)
 
 

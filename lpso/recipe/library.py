@@ -27,7 +27,7 @@ def shipped_folder() -> Path:
 
 
 def recipe_names() -> list[str]:
-    return sorted(path.stem for path in shipped_folder().glob("*.toml"))
+    return sorted(name[:-5] for name in os.listdir(shipped_folder()) if name.endswith(".toml"))
 
 
 def load(cls: Any, name: Any, folder: Path = Path(), heirs: tuple[Path, ...] = ()) -> Any:

@@ -1,6 +1,7 @@
 """A mistake in a user's component is named in an ordinary run, and sound code is left alone."""
 
 import random
+import runpy
 import warnings
 from typing import Literal
 
@@ -383,6 +384,80 @@ def test_a_method_may_change_only_its_state(before, members, body, name):
         points_of(building(before, members, body))
 
 
+def saved(folder, before, members, body):
+    """As `building`, from a file, whose text says more than its bytecode."""
+    build = method("build(self, swarm, i, out)", f"{body}\nout[:] = swarm.best_x[i]")
+    lines = "".join(f"    {line}\n" for line in f"{members}\n{build}".splitlines())
+    head = f"import lpso, numpy as np\n{before}\n@lpso.component('mine')"
+    (folder / "mine.py").write_text(f"{head}\nclass Mine(lpso.Exemplar):\n{lines}")
+    runpy.run_path(str(folder / "mine.py"), run_name="__main__")
+    return flying_to("mine")
+
+
+ARRAY, TABLE = "S = np.zeros(3)", "S = {}"
+HARMLESS = [
+    (ARRAY, "", "S[:] = swarm.x[i]\nS[0] += S.sum()"),
+    (ARRAY, "", "s = S\ns[...] = swarm.x[i]\ns *= 2"),
+    (ARRAY, "", "for d in range(3):\n    S[d] = swarm.x[i, d]\n    S[d] += 1\nS[0] = S.sum()"),
+    (ARRAY, "", "np.add(swarm.x[i], 1, out=S)\nS[0] = S[1]"),
+    ("", ARRAY, "self.S.fill(0)\nself.S[0] += i"),
+    ("S = []", "", "S.clear()\nS.append(i)\nS.pop()\nS.append(i)"),
+    (TABLE, "", "if i not in S:\n    w = np.arange(i + 1)\n    S[i] = w / 2\nS[i].sum()"),
+    ("", TABLE, "k = i, swarm.dim\nif k not in self.S:\n    self.S[k] = i * swarm.dim\nself.S[k]"),
+]
+LEAKING = [
+    (ARRAY, "", "S[:] = 0.5 * S + swarm.x[i]"),
+    (ARRAY, "", "last = S.copy()\nS[:] = swarm.x[i]"),
+    (ARRAY, "", "S[1:] = swarm.x[i, 1:]"),
+    (ARRAY, "", "S[0] = i"),
+    (ARRAY, "", "if i:\n    S[:] = swarm.x[i]"),
+    (ARRAY, "", "k = i % 3\nS[k] = i"),
+    (ARRAY, "", "for d in range(3):\n    S[d] = swarm.x[i, d]\n    S.sum()"),
+    (TABLE, "", "if i not in S:\n    S[i] = swarm.x[i, 0]"),
+    (TABLE, "", "if i not in S:\n    S[i] = swarm.uniform()"),
+    (TABLE, "", "if i not in S:\n    S[i] = len(S)"),
+    (TABLE, "", "new = False\nif i not in S:\n    new = True\n    S[i] = 1"),
+    (TABLE, "", "if i not in S:\n    S[i] = np.zeros(3)\nS[i][0] += 1"),
+    (TABLE, "", "if i not in S:\n    S[i] = 1\nlen(S)"),
+]
+
+
+@pytest.mark.parametrize("parts", HARMLESS)
+def test_scratch_space_and_memos_carry_nothing_over_and_are_allowed(plain, tmp_path, parts):
+    mine = points_of(saved(tmp_path, *parts), box=cube(3))
+    assert np.array_equal(mine, points_of(flying_to("personal-best"), box=cube(3)))
+
+
+@pytest.mark.parametrize("parts", LEAKING)
+def test_what_only_looks_like_them_is_refused(plain, tmp_path, parts):
+    with pytest.raises(InputError, match=r"^Mine changed `S`"):
+        points_of(saved(tmp_path, *parts), box=cube(3))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("debug", "clearing"),
+    [
+        ("0", "out *= 0"),
+        ("1", "out[:] *= 0.0"),
+        ("1", "out[:] = 0 * out"),
+        ("1", "out[:] = out * 0"),
+    ],
+)
+def test_a_result_may_be_cleared_by_multiplying_it_by_zero(monkeypatch, debug, clearing):
+    monkeypatch.setenv("LPSO_DEBUG", debug)
+    declare("Exemplar", method("build(self, swarm, i, out)", f"{clearing}\nout += swarm.best_x[i]"))
+    assert np.array_equal(points_of(flying_to("mine")), points_of(flying_to("personal-best")))
+
+
+def test_an_initialiser_may_not_give_nan_velocities():
+    positions = method("positions(self, rng, size, dim)", "return rng.random((size, dim))")
+    velocities = method("velocities(self, rng, positions)", "return positions * np.nan")
+    declare("Initialiser", positions + velocities)
+    with pytest.raises(ValueError, match=r"Mine\.velocities must give finite"):
+        points_of(PSO.replace({"initialiser": "mine"}))
+
+
 def test_a_table_may_be_read_and_a_log_may_be_written(plain):
     recipe = building("LOG, W = [], np.ones(3)", "w = [1.0]", "LOG.append(i)\nout *= W * self.w[0]")
     assert np.array_equal(points_of(recipe), points_of(flying_to("personal-best")))
@@ -481,6 +556,16 @@ def test_a_subclass_of_a_built_in_kind_may_call_super_and_change_a_default():
     assert np.array_equal(
         mine, points_of(flying_to({"kind": "genetic", "mutation": 0.3}), budget=60)
     )
+
+
+def test_a_subclass_of_genetic_may_replace_its_mutation(plain):
+    @lpso.component("heir")
+    class Heir(Genetic):
+        def mutate(self, swarm, out):
+            out[0] = 0.25
+
+    offspring = points_of(flying_to("heir"), budget=60)[:, 0] == 0.25
+    assert offspring.sum() >= 25
 
 
 @pytest.mark.parametrize("path", [f"{SOCIAL}.exemplar", "operator.inertia", "shared.mine"])

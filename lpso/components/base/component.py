@@ -9,13 +9,10 @@ from typing import Any, ClassVar, Literal
 
 import attrs
 
-from lpso.components.base.faults import FILL, VALUE
+from lpso.components.base import guards
 from lpso.components.base.settings import Form, Setting, joined
-from lpso.engine.compiler.guards import blame, close_result, has_nan, open_result
 from lpso.engine.core import interfaces
-from lpso.engine.core.swarm import Swarm
-from lpso.engine.part import Named, Vector
-from lpso.errors import InputError
+from lpso.engine.part import Named
 
 _FORMS: dict[Any, Form] = {float: "real", int: "whole", bool: "flag"}
 
@@ -53,27 +50,11 @@ class Component(interfaces.SwarmPart):
         return review(self, code)
 
 
-class Schedule(interfaces.Schedule, Component):
+class Schedule(guards.Schedule, interfaces.Schedule, Component):
     """A number's value now. It fits wherever a real number does; a plain number is constant."""
 
     role = "schedule"
     required = ("value",)
-
-    def checked_value(self, swarm: Swarm, i: int) -> float:
-        value = self.value(swarm, i)
-        if value != value:
-            blame(self, InputError, VALUE)
-        return value
-
-    def checked_fill(self, swarm: Swarm, i: int, out: Vector) -> None:
-        outer = open_result(swarm, i, out)
-        self.fill(swarm, i, out)
-        close_result(swarm, outer)
-        if has_nan(swarm, i, out):
-            blame(self, InputError, FILL)
-
-    def checked_default_fill(self, swarm: Swarm, i: int, out: Vector) -> None:
-        out[:] = self.checked_value(swarm, i)
 
 
 def children(owner: Any) -> Iterator[tuple[str, Component]]:

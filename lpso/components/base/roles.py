@@ -1,44 +1,16 @@
-"""The roles. Any kind of a role fits any slot of that role. `Schedule` is beside `Component`.
+"""The roles. Any kind of a role fits any slot of that role. `Schedule` is beside `Component`."""
 
-A `checked_` method stands between a user's component and its callers, which do not check bounds
-and would take an unwritten result for a point.
-"""
-
+from lpso.components.base import guards
 from lpso.components.base.component import Component
-from lpso.components.base.faults import (
-    ALLOWANCE,
-    BUILD,
-    CROSS,
-    DISPLACE,
-    DRAW,
-    MULTIPLY,
-    MUTATE,
-    NEIGHBOURS,
-    PLACE_NEWCOMER,
-    PROPOSE,
-    REPAIR,
-)
-from lpso.engine.compiler.guards import blame, clear_particles, close_result, has_nan, open_result
+from lpso.components.base.guards import OFFSPRING as OFFSPRING
 from lpso.engine.core import interfaces
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.fingerprint import class_fingerprint
 from lpso.engine.part import Indices, Vector, is_built_in, slot, state
-from lpso.errors import InputError
 
 
-class Proposer(interfaces.Proposer):
+class Proposer(guards.Proposer, interfaces.Proposer):
     """What operators, exemplars and refiners have in common."""
-
-    def checked_propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
-        outer = open_result(swarm, i, out)
-        proposed = self.propose(swarm, i, out)
-        close_result(swarm, outer)
-        if proposed and has_nan(swarm, i, out):
-            blame(self, InputError, PROPOSE)
-        return proposed
-
-    def checked_default_propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
-        return False
 
 
 class Operator(Proposer, interfaces.Operator, Component):
@@ -53,7 +25,7 @@ class Operator(Proposer, interfaces.Operator, Component):
         return False
 
 
-class Exemplar(Proposer, interfaces.Exemplar, Component):
+class Exemplar(guards.Exemplar, Proposer, interfaces.Exemplar, Component):
     """The point that a particle learns from.
 
     One that costs evaluations also defines `propose` and `tell`, which run before its operator.
@@ -72,19 +44,8 @@ class Exemplar(Proposer, interfaces.Exemplar, Component):
         """The particle whose personal best `build` would copy, or -1. It saves making the copy."""
         return -1
 
-    def checked_whose_best(self, swarm: Swarm, i: int) -> int:
-        holder = self.whose_best(swarm, i)
-        return -1 if holder < 0 else _particle(swarm, holder)
 
-    def checked_build(self, swarm: Swarm, i: int, out: Vector) -> None:
-        outer = open_result(swarm, i, out)
-        self.build(swarm, i, out)
-        close_result(swarm, outer)
-        if has_nan(swarm, i, out):
-            blame(self, InputError, BUILD)
-
-
-class Selection(Component):
+class Selection(guards.Selection, Component):
     """Which particle is drawn."""
 
     role = "selection"
@@ -101,25 +62,8 @@ class Selection(Component):
         for d in range(out.size):
             out[d] = self.pick(swarm, i)
 
-    def checked_pick(self, swarm: Swarm, i: int) -> int:
-        return _particle(swarm, self.pick(swarm, i))
 
-    def checked_draw(self, swarm: Swarm, i: int, out: Indices) -> None:
-        clear_particles(out)
-        self.draw(swarm, i, out)
-        for k in out:
-            if k < 0 or k >= swarm.size:
-                blame(self, IndexError, DRAW)
-
-    def checked_default_draw(self, swarm: Swarm, i: int, out: Indices) -> None:
-        for d in range(out.size):
-            out[d] = self.checked_pick(swarm, i)
-
-
-OFFSPRING = -1
-
-
-class Survival(Component):
+class Survival(guards.Survival, Component):
     """Whether a bred exemplar is kept."""
 
     role = "survival"
@@ -134,12 +78,8 @@ class Survival(Component):
         """
         raise NotImplementedError
 
-    def checked_judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
-        kept = self.judge(swarm, i, f, scores)
-        return OFFSPRING if kept == OFFSPRING else _particle(swarm, kept)
 
-
-class Crossover(Component):
+class Crossover(guards.Crossover, Component):
     """How an offspring is made from its parents."""
 
     role = "crossover"
@@ -154,13 +94,8 @@ class Crossover(Component):
         """
         raise NotImplementedError
 
-    def checked_cross(self, swarm: Swarm, i: int, best: int, mates_f: Vector, out: Vector) -> None:
-        returned = self.cross(swarm, i, best, mates_f, out)  # type: ignore[func-returns-value]
-        if returned is not None or has_nan(swarm, i, out):
-            blame(self, InputError, CROSS)
 
-
-class Mutation(Component):
+class Mutation(guards.Mutation, Component):
     """How some coordinates of an offspring are changed at random."""
 
     role = "mutation"
@@ -171,13 +106,8 @@ class Mutation(Component):
         """Change each coordinate of `out` with probability `rate`."""
         raise NotImplementedError
 
-    def checked_mutate(self, swarm: Swarm, i: int, rate: float, out: Vector) -> None:
-        returned = self.mutate(swarm, i, rate, out)  # type: ignore[func-returns-value]
-        if returned is not None or has_nan(swarm, i, out):
-            blame(self, InputError, MUTATE)
 
-
-class Perturbation(Component):
+class Perturbation(guards.Perturbation, Component):
     """The distribution of a random displacement."""
 
     role = "perturbation"
@@ -188,15 +118,8 @@ class Perturbation(Component):
         """Write a displacement of unit scale to each coordinate."""
         raise NotImplementedError
 
-    def checked_draw(self, swarm: Swarm, i: int, out: Vector) -> None:
-        outer = open_result(swarm, i, out)
-        self.draw(swarm, i, out)
-        close_result(swarm, outer)
-        if has_nan(swarm, i, out):
-            blame(self, InputError, DISPLACE)
 
-
-class RandomMatrix(Component):
+class RandomMatrix(guards.RandomMatrix, Component):
     """What turns or stretches the way from a particle to its exemplar."""
 
     role = "random-matrix"
@@ -207,13 +130,8 @@ class RandomMatrix(Component):
         """Multiply `out`, which is exemplar - x, by a fresh matrix."""
         raise NotImplementedError
 
-    def checked_multiply(self, swarm: Swarm, i: int, out: Vector) -> None:
-        returned = self.multiply(swarm, i, out)  # type: ignore[func-returns-value]
-        if returned is not None or has_nan(swarm, i, out):
-            blame(self, InputError, MULTIPLY)
 
-
-class Controller(Component):
+class Controller(guards.Controller, Component):
     """Which operator of a pool comes next. Its state may have the axis "options"."""
 
     role = "controller"
@@ -233,14 +151,8 @@ class Controller(Component):
     def admit(self, swarm: Swarm, i: int, option: int, admitted: bool) -> None:
         """The option has just been opened to particle i, or barred."""
 
-    def checked_choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
-        option = self.choose(swarm, i, odds)
-        if option < 0 or option >= odds.size:
-            raise IndexError("a controller chose an option that does not exist")
-        return option
 
-
-class Topology(Component):
+class Topology(guards.Topology, Component):
     """Who sees whom."""
 
     role = "topology"
@@ -263,41 +175,12 @@ class Topology(Component):
                 best = self.seen[k]
         return best
 
-    def checked_neighbours(self, swarm: Swarm, i: int, out: Indices) -> int:
-        clear_particles(out)
-        count = self.neighbours(swarm, i, out)
-        for k in range(count):
-            if out[k] < 0 or out[k] >= swarm.size:
-                blame(self, IndexError, NEIGHBOURS)
-        return max(count, 0)
 
-    def checked_best(self, swarm: Swarm, i: int) -> int:
-        return _particle(swarm, self.best(swarm, i))
-
-    def checked_default_best(self, swarm: Swarm, i: int) -> int:
-        seen, best_f, best = self.seen, swarm.best_f, i
-        clear_particles(seen)
-        for k in range(self.neighbours(swarm, i, seen)):
-            other = seen[k]
-            if other < 0 or other >= best_f.size:
-                blame(self, IndexError, NEIGHBOURS)
-            if best_f[other] < best_f[best]:
-                best = other
-        return best
-
-
-class Boundary(interfaces.Boundary, Component):
+class Boundary(guards.Boundary, interfaces.Boundary, Component):
     """What happens to a point outside the box."""
 
     role = "boundary"
     required = ("repair",)
-
-    def checked_repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
-        evaluated = self.repair(swarm, i, x, v)
-        # Without a flight, `v` is a stand-in that nothing reads.
-        if has_nan(swarm, i, x) or (swarm.run.flyer >= 0 and has_nan(swarm, i, v)):
-            blame(self, InputError, REPAIR)
-        return evaluated
 
 
 class Refiner(Proposer, Component):
@@ -329,21 +212,11 @@ class Restart(interfaces.Restart, Component):
     required = ("due",)
 
 
-class Population(interfaces.Population, Component):
+class Population(guards.Population, interfaces.Population, Component):
     """How many particles there are as the budget is spent."""
 
     role = "population"
     required = ("wanted",)
-
-    def checked_place_newcomer(self, swarm: Swarm, i: int, out: Vector) -> None:
-        outer = open_result(swarm, i, out)
-        self.place_newcomer(swarm, i, out)
-        close_result(swarm, outer)
-        if has_nan(swarm, i, out):
-            blame(self, InputError, PLACE_NEWCOMER)
-
-    def checked_default_place_newcomer(self, swarm: Swarm, i: int, out: Vector) -> None:
-        pass
 
     def fitting_size(self, budget: int) -> int | None:
         """The largest first swarm that suits the budget, if the swarm is to be fitted to the run.
@@ -353,17 +226,11 @@ class Population(interfaces.Population, Component):
         return None
 
 
-class ConstraintHandling(interfaces.ConstraintHandling, Component):
+class ConstraintHandling(guards.ConstraintHandling, interfaces.ConstraintHandling, Component):
     """How far equality constraints are relaxed during a run. The result is judged without that."""
 
     role = "constraint-handling"
     required = ("allowance",)
-
-    def checked_allowance(self, swarm: Swarm, misses: Vector) -> float:
-        allowance = self.allowance(swarm, misses)
-        if allowance != allowance:
-            blame(self, InputError, ALLOWANCE)
-        return allowance
 
 
 class Initialiser(interfaces.Initialiser, Component):
@@ -376,9 +243,3 @@ class Initialiser(interfaces.Initialiser, Component):
         super().__attrs_post_init__()
         if not is_built_in(type(self)):
             self._review(class_fingerprint(type(self)))  # it is never linked, as others are
-
-
-def _particle(swarm: Swarm, k: int) -> int:
-    if k < 0 or k >= swarm.size:
-        raise IndexError("a component named a particle that is not in the swarm")
-    return k

@@ -13,7 +13,7 @@ from lpso.components.survivals import Renewing
 from lpso.components.topologies import Global
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.numerics.vectors import look_up, take_columns
-from lpso.engine.part import Vector, helper, state
+from lpso.engine.part import Vector, helper, optional, state
 
 
 @component("genetic")
@@ -39,10 +39,12 @@ class Genetic(Bred):
 
     mates = state("dim", dtype=int, lasting=False)
     mates_f = state("dim")
+    parent = optional(state(dtype=int, lasting=False))
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        self.parent = i
         self.cross(swarm, i, out)
-        self.mutator.mutate(swarm, i, self.mutation, out)
+        self.mutate(swarm, out)
         swarm.depart(swarm.best_x[i])
         return True
 
@@ -60,3 +62,7 @@ class Genetic(Bred):
         self.crossover.cross(swarm, i, leader, values, out)
         if leader == i and self.leader_copies:
             take_columns(out, swarm.best_x, self.mates)
+
+    @helper
+    def mutate(self, swarm: Swarm, out: Vector) -> None:
+        self.mutator.mutate(swarm, self.parent, self.mutation, out)

@@ -1,6 +1,6 @@
 """The compiled forms of functions marked `@intrinsic`, written as LLVM vector instructions."""
 
-import math
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
-from lpso.engine.compiler.guards import OPEN_RESULT, STRIDE, THOROUGH_UNTIL
+from lpso.engine.compiler.guards import OPEN_RESULT, STRIDE, THOROUGH_UNTIL, blank_for
 from lpso.engine.compiler.processor import has_avx512
 from lpso.engine.compiler.simd import *  # noqa: F403  (found here by name)
 from lpso.engine.memory.layout import Layout, layout_of
@@ -123,16 +123,19 @@ def _field(builder: Any, layout: Layout, table: Any, name: str, *below: str) -> 
 
 
 @intrinsic
-def is_thorough(typing: Any, swarm: Any, i: Any) -> Any:
+def is_thorough(typing: Any, swarm: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         spent = _field(builder, swarm.layout, args[0], "ledger", "spent")
-        turn = builder.add(_field(builder, swarm.layout, args[0], "run", "generation"), args[1])
-        return builder.or_(
+        generation = _field(builder, swarm.layout, args[0], "run", "generation")
+        turn = _field(builder, swarm.layout, args[0], "run", "turn")
+        reasons = (
             builder.icmp_signed("<", spent, WORD(THOROUGH_UNTIL)),
-            builder.icmp_signed("==", builder.urem(turn, WORD(STRIDE)), WORD(0)),
+            builder.icmp_signed("==", builder.urem(generation, WORD(STRIDE)), WORD(0)),
+            builder.icmp_signed("==", turn, _field(builder, swarm.layout, args[0], "first")),
         )
+        return functools.reduce(builder.or_, reasons)
 
-    return types.boolean(swarm, types.int64), emit
+    return types.boolean(swarm), emit
 
 
 @intrinsic
@@ -174,15 +177,20 @@ def _cover(builder: Any, array: Any, visit: Callable[[Any, Any], None]) -> None:
 
 
 @intrinsic
-def fill_nan(typing: Any, out: Any) -> Any:
+def blank(typing: Any, node: Any) -> Any:
+    return types.float64(node), lambda *_: REAL(blank_for(node.layout.cls))
+
+
+@intrinsic
+def make_blank(typing: Any, node: Any, out: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def store(pointer: Any, vector: Any) -> None:
-            builder.store(vector([math.nan] * vector.count), pointer, align=8)
+            builder.store(vector([blank_for(node.layout.cls)] * vector.count), pointer, align=8)
 
         _cover(builder, _arrays(context, builder, signature, args)[0], store)
         return context.get_dummy_value()
 
-    return (types.none(out), emit) if _contiguous(out) else None
+    return (types.none(node, out), emit) if _contiguous(out) else None
 
 
 @intrinsic

@@ -235,6 +235,13 @@ def any_of(builder: Any, truths: Any) -> Any:
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
+@_operation(types.boolean, _LANES, _LANES, _LANES)
+def all_between(builder: Any, v: Any, low: Any, high: Any) -> Any:
+    truths = builder.and_(builder.fcmp_ordered("<=", low, v), builder.fcmp_ordered("<=", v, high))
+    bits = builder.bitcast(truths, ir.IntType(WIDTH))
+    return builder.icmp_unsigned("==", bits, bits.type(2**WIDTH - 1))
+
+
 @_operation(_LANES, _LANES)
 def exponent(builder: Any, v: Any) -> Any:
     # Written into the mantissa of 2^52, a whole number becomes a double with no conversion.

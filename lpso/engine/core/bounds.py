@@ -4,15 +4,18 @@ import math
 
 from lpso.engine.core.interfaces import Boundary
 from lpso.engine.core.swarm import Swarm
+from lpso.engine.numerics.simd import WIDTH, all_between, load
+from lpso.engine.numerics.vectors import total, window
 from lpso.engine.part import Vector, helper
 
 
 @helper
 def inside(x: Vector, lower: Vector, upper: Vector) -> bool:
-    within = 0
-    for d in range(x.size):
-        within += (x[d] >= lower[d]) & (x[d] <= upper[d])
-    return within == x.size
+    lower, upper = window(lower, 0, x.size), window(upper, 0, x.size)
+    for d in range(0, x.size, WIDTH):
+        if not all_between(load(x, d), load(lower, d), load(upper, d)):
+            return False
+    return True
 
 
 @helper
@@ -22,7 +25,8 @@ def repair(boundary: Boundary, swarm: Swarm, i: int, x: Vector, no_velocity: Vec
     flew = 0 <= flyer < swarm.size
     mover = flyer if flew else i
     v = swarm.v[mover] if flew else no_velocity
-    _steady(x, v, swarm.x[mover], swarm.lower, swarm.width)
+    if swarm.has_fixed or not abs(total(x)) < math.inf:
+        _steady(x, v, swarm.x[mover], swarm.lower, swarm.width)
     return boundary.repair(swarm, mover, x, v)
 
 

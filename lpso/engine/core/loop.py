@@ -229,7 +229,8 @@ class Run(Clock):
         """Apply the boundary, then make sure of the limits whatever it did."""
         if not repair(self.boundary, self.swarm, i, x, self.no_velocity):
             return self.inside(x)
-        clamp(x, self.swarm.floor, self.swarm.ceiling)
+        if not self.inside(x):
+            clamp(x, self.swarm.floor, self.swarm.ceiling)
         return True
 
     @helper

@@ -41,6 +41,8 @@ class Swarm(Part):
     lower: Vector
     upper: Vector
     width: Vector
+    #: Whether some width is 0.
+    has_fixed: bool
     #: If not, the box gives only the scale of the search.
     bounded: bool
     #: No point outside these limits is ever evaluated.

@@ -43,18 +43,30 @@ def without_prose(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def source_digest(code: types.CodeType, file: str) -> str | None:
     """A digest of a function that every Python agrees on, if its file still gives this code."""
+    nodes, place = _definitions(code, file)
+    return digest_of(([_outline(node) for node in nodes], place)) if nodes else None
+
+
+def syntax_of(code: types.CodeType, file: str) -> ast.AST | None:
+    """The tree of a function, if its file still gives this code."""
+    nodes, _ = _definitions(code, file)
+    return nodes[0] if len(nodes) == 1 else None
+
+
+def _definitions(code: types.CodeType, file: str) -> tuple[list[ast.AST], int]:
+    """The functions that begin on its line, and its place among those of its name."""
     linecache.checkcache(file)
     tree, codes = _parsed("".join(linecache.getlines(file)))
     on_its_line = [each for each in codes if each.co_firstlineno == code.co_firstlineno]
     namesakes = [each for each in on_its_line if each.co_name == code.co_name]
     if code not in namesakes:
-        return None
-    nodes = [
-        _outline(node)
+        return [], 0
+    nodes: list[ast.AST] = [
+        node
         for node in ast.walk(tree)
         if isinstance(node, _FUNCTIONS) and _first_line(node) == code.co_firstlineno
     ]
-    return digest_of((nodes, namesakes.index(code))) if nodes else None
+    return nodes, namesakes.index(code)
 
 
 @functools.lru_cache(maxsize=32)

@@ -61,6 +61,12 @@ def any_of(truths: Lanes) -> bool:
 
 
 @intrinsic
+def all_between(v: Lanes, low: Lanes, high: Lanes) -> bool:
+    """Whether low <= v <= high in every lane, which a NaN is not."""
+    return bool(((low <= v) & (v <= high)).all())
+
+
+@intrinsic
 def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """a * b + c, rounded once when compiled."""
     return (np.longdouble(a) * b + c).astype(float)

@@ -24,6 +24,12 @@ def fill(out: Any, value: Any) -> None:
         out[d] = value
 
 
+@helper
+def whole_part(number: float) -> int:
+    """int(number), below 2^31. Without AVX-512, only such numbers convert several at a time."""
+    return int(np.int32(number))
+
+
 @scalar
 def look_up(out: Any, table: Any, picks: Indices) -> None:
     for d in range(out.size):

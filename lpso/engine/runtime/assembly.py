@@ -90,6 +90,7 @@ class Assembly:
             "lower": lower,
             "upper": upper,
             "width": upper - lower,
+            "has_fixed": bool((lower == upper).any()),
             "bounded": box.bounded,
             "floor": lower if confined else np.full(box.dim, -FARTHEST),
             "ceiling": upper if confined else np.full(box.dim, FARTHEST),
@@ -111,7 +112,7 @@ class Assembly:
         return labels
 
     def place(self, rng: np.random.Generator, x0: Matrix | None) -> None:
-        """Initialiser the swarm over the starting box. Given points come first."""
+        """Place the swarm over the starting box. Given points come first."""
         swarm, initialiser = self.swarm, self.algorithm.initialiser
         low, high = self.box.start.T
         width: Vector = high - low
@@ -127,7 +128,10 @@ class Assembly:
             size = np.abs(x0).max(axis=0)
             self.run.given, self.run.reach = len(x0), np.where(size > 0, size, 1.0)
             np.divide(x0 - low, width, out=unit[: len(x0)], where=width > 0)
-        swarm.v = initialiser.velocities(rng, unit) * width
+        velocities = np.asarray(initialiser.velocities(rng, unit), float)
+        if not np.isfinite(velocities).all():
+            raise ValueError(f"{type(initialiser).__name__}.velocities must give finite numbers")
+        swarm.v = velocities * width
         swarm.best_x = swarm.x
 
     def resize(self, size: int) -> None:

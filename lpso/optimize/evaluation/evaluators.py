@@ -104,10 +104,11 @@ class CompiledEvaluator(Evaluator):
         finally:
             if limits := search.limits:
                 self.run.infeasible, limits.rejected = self.run.infeasible + limits.rejected, 0
-        if perf_counter() - began > _SLICE:
+        took = perf_counter() - began
+        if took > _SLICE:
             self.stride = max(self.stride // 2, 1)
         elif search.ledger.spent >= spent + self.stride:
-            self.stride *= 2
+            self.stride *= 16 if took < _SLICE / 32 else 2
 
     def _calls(self) -> int:
         """The points at which the objective was called, or the constraints spared it that."""

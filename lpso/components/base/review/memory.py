@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from lpso.components.base.review.code import Code, reads
+from lpso.components.base.review.harmless import is_log, is_memo, is_scratch
 from lpso.engine.fingerprint.bytecode import bytecode_of
 from lpso.engine.fingerprint.references import is_set
 from lpso.errors import InputError
@@ -32,17 +33,29 @@ class Watch:
         self._code, self._items = code, 0
         #: What gives the present value of each thing that might be changed, by name.
         self.places: dict[str, Callable[[], Any]] = {}
-        for name in code.class_data():
+        #: Those that may gain entries, so long as the old ones stay as they are.
+        self._memos: set[str] = set()
+        for name, value in code.class_data().items():
             title = f"{code.cls.__name__}.{name}"
-            self.places[title] = functools.partial(getattr, code.cls, name)
+            self._watch(title, value, functools.partial(getattr, code.cls, name))
         for function in code.functions:
             self._add(function)
+
+    def _watch(self, name: str, value: Any, place: Callable[[], Any]) -> None:
+        word, functions = name.rpartition(".")[2], self._code.functions
+        if isinstance(value, dict) and is_memo(word, functions):
+            self._memos.add(name)
+            self.places[name] = lambda: list(place().values())
+        elif not (isinstance(value, (*_LISTS, np.ndarray)) and is_scratch(word, functions)):
+            self.places[name] = place
 
     def _add(self, function: types.FunctionType) -> None:
         for name, value in reads(function):
             is_changeable = isinstance(value, _CHANGEABLE) or self._is_users(value)
-            if is_changeable and not _is_log(name, value, self._code):
-                self.places[name] = functools.partial(_same, value)
+            word = name.rpartition(".")[2]
+            logs = isinstance(value, _LISTS) and is_log(word, self._code.functions)
+            if is_changeable and not logs:
+                self._watch(name, value, functools.partial(_same, value))
         for name in bytecode_of(function.__code__).assigns:
             self.places[name] = functools.partial(function.__globals__.get, name)
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
@@ -69,8 +82,9 @@ class Watch:
             before = self._look()
             period = 1 + self._items // _ITEMS_A_CALL
             value = method(*arguments, **keywords)
-            if (after := self._look()) != before:
-                self._refuse(before, after)
+            for name, old, new in zip(self.places, before, self._look(), strict=True):
+                if old != (new[: len(old)] if name in self._memos else new):
+                    self._refuse(name)
             return value
 
         return watched
@@ -100,8 +114,7 @@ class Watch:
             return self._contents(own, depth + 1)
         return None
 
-    def _refuse(self, before: list[Any], after: list[Any]) -> None:
-        name = next(name for name, a, b in zip(self.places, before, after, strict=True) if a != b)
+    def _refuse(self, name: str) -> None:
         raise InputError(
             f"{self._code.cls.__name__} changed `{name}`, which would carry over from one run to "
             "the next. A run must repeat under its seed, so declare what changes in the class, "
@@ -115,22 +128,3 @@ def _same(value: Any) -> Any:
 
 def _is_cached(cls: type, name: str) -> bool:
     return isinstance(getattr(cls, name, None), functools.cached_property)
-
-
-def _is_log(name: str, value: Any, code: Code) -> bool:
-    """Whether it is a list that is only ever appended to, and so cannot affect a run."""
-    if not isinstance(value, _LISTS):
-        return False
-    word = name.rpartition(".")[2]
-    return all(
-        following.argval in ("append", "extend")
-        for function in code.functions
-        for body in _bodies(function.__code__)
-        for step, following in itertools.pairwise(dis.get_instructions(body))
-        if step.opname.startswith("LOAD") and step.argval == word
-    )
-
-
-def _bodies(code: types.CodeType) -> list[types.CodeType]:
-    nested = [each for each in code.co_consts if isinstance(each, types.CodeType)]
-    return [code, *(body for each in nested for body in _bodies(each))]
