@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import lpso
 from lpso.testing.caller import call
 from tests.components.rig import Rig
 
@@ -86,3 +87,20 @@ def test_a_flat_batch_begins_again_with_a_larger_one():
         batches.append(learner.wanted)
     assert batches == [12] * 12 + [36] * 36 + [108] * 2
     assert learner.sigma == 0.2
+
+
+@pytest.mark.parametrize(("name", "dim"), [("bbob/f5", 10), ("classic/schwefel_2_21", 30)])
+def test_cma_es_is_not_stopped_by_the_bounds(name, dim):
+    """The first has its optimum in a corner. On the second, clipped points all have one value."""
+    problem = lpso.get_problem(name, dim)
+    assert lpso.minimize(problem, recipe="cma-es", budget=1500 * dim, seed=1).error < 1e-6
+
+
+@pytest.mark.parametrize("learns_repairs", [True, False])
+def test_it_learns_from_the_repaired_point_or_the_drawn_one(learns_repairs):
+    rig = Rig(dim=DIM)
+    learner = rig.link("exemplar", "distribution", learns_repairs=learns_repairs)
+    drawn, repaired = rig.propose(learner, 0), np.full(DIM, 1.0)
+    call(learner, "tell", 0, repaired, 3.0)
+    point = learner.mean + learner.sigma * WIDTH * learner.samples[0]
+    assert point == approx(repaired if learns_repairs else drawn)

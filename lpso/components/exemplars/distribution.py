@@ -35,6 +35,10 @@ def _columns(exemplar: Any, extents: Extents) -> int:
     return extents["dim"] if extents["dim"] <= exemplar.full_up_to else 1
 
 
+def _if_kept(exemplar: Any, extents: Extents) -> int:
+    return 0 if exemplar.learns_repairs else extents["dim"]
+
+
 @component("distribution")
 class Distribution(Bred):
     """An exemplar drawn from a Gaussian that learns from its own samples, at one evaluation a turn.
@@ -64,7 +68,9 @@ class Distribution(Bred):
     full_up_to: int = setting(
         100, "the dimension above which C is diagonal", within=(0, 2000), neutral=0
     )
-
+    learns_repairs: bool = setting(
+        True, "learn from a sample as the boundary has repaired it; if false, as it was drawn"
+    )
     from_x0: bool = setting(
         False, "the first Gaussian takes its centre and scale from x0, if given", fixed=True
     )
@@ -91,6 +97,7 @@ class Distribution(Bred):
     squares = optional(state(LARGEST_BATCH))
     shares = optional(state(LARGEST_BATCH))
     spare = optional(state("dim", WIDTH))
+    drawn = optional(state("size", _if_kept))
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
         # Learning waits until now, so that a synchronous generation makes one whole batch.
@@ -104,15 +111,16 @@ class Distribution(Bred):
         colour(self.factor, self.z, self.y)
         for d in range(out.size):
             out[d] = self.mean[d] + self.sigma * swarm.width[d] * self.y[d]
+        copy(self.drawn[i], out)
         swarm.depart(self.mean)
         return True
 
     def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
         if self.count < LARGEST_BATCH:
-            y = self.samples[self.count]
+            y, point = self.samples[self.count], x if self.learns_repairs else self.drawn[i]
             for d in range(x.size):
                 unit = self.sigma * swarm.width[d]
-                y[d] = (x[d] - self.mean[d]) / unit if unit > 0 else swarm.normal()
+                y[d] = (point[d] - self.mean[d]) / unit if unit > 0 else swarm.normal()
             self.values[self.count] = f
             self.count += 1
         self.select(swarm, i, x, f)
