@@ -81,7 +81,10 @@ def _settings(settings: dict[str, Setting]) -> Iterator[str]:
         for name, setting in settings.items()
     ]
     if rows:
-        yield _table(("Setting", "Meaning", "Takes", "Default", "Tuned in", "Neutral"), rows)
+        header = ("Setting", "Meaning", "Takes", "Default", "Tuned in", "Neutral")
+        filled = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
+        header, *rows = zip(*filled, strict=True)
+        yield _table(header, rows)
 
 
 def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:

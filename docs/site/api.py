@@ -17,7 +17,8 @@ def add_to(files: dict[str, str | bytes]) -> None:
         title = section.partition("\n")[0].removeprefix("## ")
         added.append(f"api/{title.lower().replace(' ', '-')}.rst")
         names = re.findall(r"`(.+)`", "".join(_NAMES.findall(section)))
-        files[added[-1]] = "\n".join([title, "=" * len(title), "", *map(_entry, names)])
+        heading = f"{title}\n{'=' * len(title)}\n\n.. highlight:: python\n"
+        files[added[-1]] = "\n".join([heading, *map(_entry, names)])
     files[PAGE] = introduction + _NAMES.sub(_summaries, "".join(sections)) + toctree(added)
 
 

@@ -16,6 +16,8 @@ import navigation
 import pages
 from sphinx.cmd.build import build_main
 
+OPTIONS = ("--fail-on-warning", "--quiet", "--jobs=auto")
+
 
 def sources() -> dict[str, str | bytes]:
     """What Sphinx reads, by the name of the file."""
@@ -33,7 +35,7 @@ def build(folder: Path) -> int:
             (source / name).parent.mkdir(parents=True, exist_ok=True)
             (source / name).write_bytes(content.encode() if isinstance(content, str) else content)
         places = ["--conf-dir", Path(__file__).parent, "--doctree-dir", Path(scratch, "trees")]
-        return build_main(["--fail-on-warning", "--quiet", *map(str, [*places, source, folder])])
+        return build_main([*OPTIONS, *map(str, [*places, source, folder])])
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ myst_enable_extensions = ["deflist", "dollarmath"]
 myst_heading_anchors = 4  # as GitHub makes them, so that one link works in both places
 smartquotes = False  # it would turn --seed into a dash
 default_role = "code"
+highlight_language = "text"  # for the equations that are indented in components.md
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types, in words
