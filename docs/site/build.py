@@ -6,6 +6,7 @@ The manual is plain Markdown, so that it reads well in the repository. This copi
 folder, adds what only a site has, and gives that folder to Sphinx.
 """
 
+import gc
 import sys
 import tempfile
 from pathlib import Path
@@ -39,6 +40,7 @@ def build(folder: Path) -> int:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000)  # Sphinx makes millions of nodes, and collecting them is slow
     folder = Path(sys.argv[1]) if sys.argv[1:] else pages.ROOT / "build" / "site"
     if status := build(folder):
         raise SystemExit(status)

@@ -44,6 +44,7 @@ html_theme = "furo"
 html_title = "lpso"
 html_static_path = ["static", str(_mathjax)]
 html_css_files = ["site.css"]
+html_js_files = ["tables.js"]
 html_copy_source = False
 html_use_index = False
 html_domain_indices = False
