@@ -22,7 +22,7 @@ from lpso.studies.papers.paper import load_paper, paper_names
 from lpso.studies.papers.reproduction import Outcome, ReproducedTable, Reproduction, tally
 from lpso.studies.papers.scores import Score
 from lpso.studies.papers.verdicts import VERDICTS
-from lpso.studies.storage.results import read_study, stored_studies
+from lpso.studies.storage.opening import read_study, stored_studies
 
 Cells = list[tuple[ReproducedTable, Outcome]]
 

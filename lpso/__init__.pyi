@@ -49,8 +49,8 @@ from .studies.spec.rivals import Rival as Rival
 from .studies.spec.study import Study as Study
 from .studies.spec.toml import load_study as load_study
 from .studies.storage.export import export_results as export_results
+from .studies.storage.opening import open_results as open_results
 from .studies.storage.results import Results as Results
-from .studies.storage.results import open_results as open_results
 from .studies.tuning.tune import tune as tune
 
 __version__: str

@@ -15,7 +15,7 @@ import pytest
 import lpso
 from lpso.reports.contents import build_report
 from lpso.studies.papers.paper import load_paper
-from lpso.studies.storage.results import read_study, stored_studies
+from lpso.studies.storage.opening import read_study, stored_studies
 
 SAMPLES = Path(__file__).parent / "samples"
 

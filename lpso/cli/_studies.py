@@ -47,7 +47,7 @@ def say(text: str) -> None:
 
 def mention_others(folder: Path, study: str | None) -> None:
     """Say that there was a choice, if the user made none."""
-    from lpso.studies.storage.results import list_studies
+    from lpso.studies.storage.opening import list_studies
 
     if study is None and len(lines := list_studies(folder)) > 1:
         say(f"This is the last of {len(lines):,} studies in {folder}. Choose one with --study:")

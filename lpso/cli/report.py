@@ -40,7 +40,7 @@ def command(
     from lpso.reports.contents import build_report
     from lpso.reports.files import save_report
     from lpso.reports.terminal import print_finding, print_json
-    from lpso.studies.storage.results import open_results
+    from lpso.studies.storage.opening import open_results
 
     results = open_results(folder, study)
     report = build_report(results, reference, test and test.lower(), width)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from lpso.reports.contents import build_report
 from lpso.reports.files import FIGURE_FORMATS, save_report
-from lpso.studies.storage.results import Results, open_results
+from lpso.studies.storage.opening import open_results
+from lpso.studies.storage.results import Results
 
 __all__ = ["write_report"]
 

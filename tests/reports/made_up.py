@@ -1,7 +1,7 @@
 import numpy as np
 
 from lpso.studies.convergence import Trace
-from lpso.studies.storage.results import open_results
+from lpso.studies.storage.opening import open_results
 from lpso.studies.storage.store import Row, open_store
 
 BUDGET = 1000

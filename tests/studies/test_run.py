@@ -15,7 +15,7 @@ from lpso.studies.execution.duration import in_words
 from lpso.studies.execution.progress import Watcher
 from lpso.studies.execution.run import run_studies, run_study
 from lpso.studies.spec.study import Study
-from lpso.studies.storage.results import open_results
+from lpso.studies.storage.opening import open_results
 
 BOX = [(-1, 1)] * 2
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
 
 import attrs
 
@@ -218,11 +217,10 @@ def verdicts(table: ReproducedTable, outcomes: Iterable[Outcome]) -> Table:
         [
             cell.algorithm,
             cell.function,
-            _problem(table, cell),
+            table.problems[_row(table, cell)].problem,
             cell.dim,
-            *_figures(
-                [cell.published, cell.measured, cell.median], digits[cell.function, cell.dim]
-            ),
+            _published(table, cell),
+            *(_ours(value, digits[_row(table, cell)]) for value in (cell.measured, cell.median)),
             cell.runs,
             _verdict(cell.verdict),
         ]
@@ -236,27 +234,33 @@ def verdicts(table: ReproducedTable, outcomes: Iterable[Outcome]) -> Table:
     )
 
 
-def _digits(table: ReproducedTable) -> dict[tuple[str, int], int]:
-    """For each row, enough digits to show what was published and to tell our means apart."""
-    rows: dict[tuple[str, int], list[Outcome]] = {}
-    for cell in table.cells.values():
-        rows.setdefault((cell.function, cell.dim), []).append(cell)
-    found = {}
-    for row, cells in rows.items():
-        printed = [Decimal(repr(cell.published)).normalize() for cell in cells if cell.published]
-        # Ours that agree to six digits differ by rounding.
-        ours = [float(f"{cell.measured:.6g}") for cell in cells if cell.measured is not None]
-        lengths = [min(len(each.as_tuple().digits), _MOST_PUBLISHED_DIGITS) for each in printed]
-        found[row] = max(digits_to_tell_apart(ours), *lengths, 3)
-    return found
+def _digits(table: ReproducedTable) -> dict[str, int]:
+    """For each row, the digits of our means: as many as were published, or as tell ours apart."""
+    ours: dict[str, list[float]] = {row: [] for row in table.published_digits}
+    for (row, _), cell in table.cells.items():
+        if cell.measured is not None:
+            # Ours that agree to six digits differ by rounding.
+            ours[row].append(float(f"{cell.measured:.6g}"))
+    return {
+        row: max(digits_to_tell_apart(ours[row]), min(digits, _MOST_PUBLISHED_DIGITS))
+        for row, digits in table.published_digits.items()
+    }
 
 
-def _figures(values: Iterable[float | None], digits: int) -> list[Entry]:
-    return [Entry(value, number(value, digits)) for value in values]
+def _published(table: ReproducedTable, cell: Outcome) -> Entry:
+    """With the digits that the paper printed, and no more."""
+    figure = table.figures.get((cell.function, cell.dim, cell.algorithm))
+    if figure is None:
+        return Entry(None)
+    return Entry(figure.mean, number(figure.mean, min(figure.digits, _MOST_PUBLISHED_DIGITS)))
 
 
-def _problem(table: ReproducedTable, cell: Outcome) -> str:
-    return table.problems[table.layout.row_name(cell.function, cell.dim)].problem
+def _ours(value: float | None, digits: int) -> Entry:
+    return Entry(value, number(value, digits))
+
+
+def _row(table: ReproducedTable, cell: Outcome) -> str:
+    return table.layout.row_name(cell.function, cell.dim)
 
 
 def _verdict(verdict: str) -> Entry:
@@ -267,28 +271,34 @@ def side_by_side(table: ReproducedTable) -> Table:
     """The table as a paper prints it: a column for each algorithm, published and then ours."""
     layout = table.layout
     rows = [name for name in (layout.row_name(*row) for row in layout.rows) if table.runs.get(name)]
-    columns: dict[str, list[float | None]] = {}
+    digits = _digits(table)
+    columns: dict[str, list[Entry]] = {}
     for name in (*layout.algorithms, *table.added):
-        cells = [table.cells[row, name] for row in rows]
-        if any(cell.published is not None for cell in cells):
+        cells = {row: table.cells[row, name] for row in rows}
+        if any(cell.published is not None for cell in cells.values()):
             only = "" if name in layout.runnable else " only"
-            columns[f"{name} (published{only})"] = [cell.published for cell in cells]
-        if any(cell.runs for cell in cells):
-            columns[f"{name} (ours)" if layout.figures else name] = [c.measured for c in cells]
-    body = []
-    digits = {layout.row_name(*row): count for row, count in _digits(table).items()}
-    for index, row in enumerate(rows):
-        means = [column[index] for column in columns.values()]
-        best = min((mean for mean in means if mean is not None), default=None)
-        shown = [
-            attrs.evolve(entry, strong=entry.text == number(best, digits[row]) != "n/a")
-            for entry in _figures(means, digits[row])
-        ]
-        body.append([Entry(row), *shown])
+            columns[f"{name} (published{only})"] = [_published(table, c) for c in cells.values()]
+        if any(cell.runs for cell in cells.values()):
+            ours = [_ours(cell.measured, digits[row]) for row, cell in cells.items()]
+            columns[f"{name} (ours)" if layout.figures else name] = ours
+    body = [
+        [Entry(row), *_least_in_bold([column[index] for column in columns.values()], digits[row])]
+        for index, row in enumerate(rows)
+    ]
     caption = f"Mean final errors, the least in bold. Ours are of {run_counts(table.attempted)}."
     return Table(
         f"{stem(table)}-means", caption, ["function", *columns], body, bool(layout.figures)
     )
+
+
+def _least_in_bold(entries: Sequence[Entry], digits: int) -> list[Entry]:
+    """Means that agree to so many digits tie."""
+    means = [entry.value if isinstance(entry.value, float) else None for entry in entries]
+    least = number(min((mean for mean in means if mean is not None), default=None), digits)
+    return [
+        attrs.evolve(entry, strong=number(mean, digits) == least != "n/a")
+        for entry, mean in zip(entries, means, strict=True)
+    ]
 
 
 def run_counts(outcomes: Iterable[Outcome]) -> str:

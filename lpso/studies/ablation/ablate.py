@@ -14,12 +14,12 @@ from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
 from lpso.recipe.tables import as_changes
 from lpso.studies.ablation import designs
-from lpso.studies.ablation.changes import acts_in_study, knock_outs, labelled, steps_towards
+from lpso.studies.ablation.changes import knock_outs, labelled, steps_towards
 from lpso.studies.ablation.designs import Design, Subject
 from lpso.studies.ablation.effects import MEASURES, Effect, effects
 from lpso.studies.audit.centre import centre_caution
 from lpso.studies.execution.run import run_study
-from lpso.studies.spec.study import MOST_RUNS, Study, listed, named_variant
+from lpso.studies.spec.study import MOST_RUNS, Study, acts_in_study, listed, named_variant
 from lpso.studies.statistics import FINAL_TARGET
 from lpso.studies.storage.results import Results
 
@@ -100,7 +100,7 @@ def ablate(
         return run_study(study, out, workers=workers, scheduler=scheduler, progress=progress)
 
     def best_of(candidates: Design) -> str:
-        # Other seeds choose the path than measure it, or a lucky step would look better than it is.
+        # The path is chosen on other seeds than it is measured on, so luck does not flatter a step.
         title = f"Choosing the step after {next(iter(candidates.variants))}"
         found = effects(run(candidates, title, first_seed=runs + 1))
         return min(found, key=lambda effect: (math.isnan(effect.overall.size), effect.harm)).label
@@ -113,7 +113,7 @@ def ablate(
         edits = list(as_changes(changes).items())
     else:
         equalities = any(task.problem.checked_constraints.has_equalities for task in frame.tasks)
-        edits = [edit for edit in knock_outs(base) if acts_in_study(edit, equalities)]
+        edits = [edit for edit in knock_outs(base) if acts_in_study(edit[0], equalities)]
     chosen = labelled(edits, listed(only))
     subject = Subject(name, base, sorted({task.problem.dim for task in frame.tasks}))
     if factorial:

@@ -50,12 +50,6 @@ def knock_outs(owner: Recipe | Component, path: str = "") -> Iterator[Edit]:
                 yield from _of_member(member, joined(here, key), removable)
 
 
-def acts_in_study(edit: Edit, has_equalities: bool) -> bool:
-    """A study always has a budget, so its recipes never stop by themselves."""
-    slot = edit[0].partition(".")[0]
-    return slot != "stop" and (has_equalities or slot != "constraint_handling")
-
-
 def _of_component(component: Component, path: str) -> Iterator[Edit]:
     if (stand_in := component.stand_in()) is not None:
         yield path, stand_in

@@ -18,7 +18,8 @@ from lpso.studies.execution.progress import ProgressBar, Watcher
 from lpso.studies.execution.scheduler import Scheduler
 from lpso.studies.execution.worker import warm_up
 from lpso.studies.spec.study import Study
-from lpso.studies.storage.results import Results, read_study
+from lpso.studies.storage.opening import read_study
+from lpso.studies.storage.results import Results
 from lpso.studies.storage.store import open_store
 
 _RUNNING = ".running"

@@ -50,6 +50,11 @@ class Figure:
         return float(self.printed)
 
     @property
+    def digits(self) -> int:
+        """How many significant digits were printed. A zero has none."""
+        return len(Decimal(self.printed).as_tuple().digits) if self.mean else 0
+
+    @property
     def rounding(self) -> float:
         """How far the true mean may lie from the printed one. A printed zero is exact."""
         exponent = int(Decimal(self.printed).as_tuple().exponent)

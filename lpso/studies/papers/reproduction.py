@@ -2,8 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +20,8 @@ from lpso.studies.papers.selection import select_studies
 from lpso.studies.papers.table import TableContents
 from lpso.studies.papers.verdicts import NOT_COMPARABLE, differ_clearly, verdict
 from lpso.studies.statistics import Standing, holm_bonferroni, summarize
-from lpso.studies.storage.results import ProblemRecord, Results, Runs, read_study, stored_studies
+from lpso.studies.storage.opening import paper_of, read_study, stored_studies
+from lpso.studies.storage.results import ProblemRecord, Results, Runs
 
 
 @attrs.frozen
@@ -83,6 +83,15 @@ class ReproducedTable:
     def figures(self) -> dict[tuple[str, int | None, str], Figure]:
         """The published means by function, dimension and algorithm."""
         return {(each.function, each.dim, each.algorithm): each for each in self.layout.figures}
+
+    @cached_property
+    def published_digits(self) -> dict[str, int]:
+        """By row name, the most significant digits that a figure was printed with; at least 3."""
+        layout, digits = self.layout, {}
+        for row in layout.rows:
+            printed = filter(None, (self.figures.get((*row, name)) for name in layout.algorithms))
+            digits[layout.row_name(*row)] = max([3, *(figure.digits for figure in printed)])
+        return digits
 
     @property
     def departures(self) -> list[Departure]:
@@ -196,10 +205,7 @@ class ReproducedTable:
         return found
 
     def _as_published(self, row: str, mean: Any) -> float:
-        cells = (self.cells.get((row, name)) for name in self.layout.algorithms)
-        printed = [Decimal(repr(cell.published)) for cell in cells if cell and cell.published]
-        digits = max([3, *(len(each.normalize().as_tuple().digits) for each in printed)])
-        return float(f"{mean:.{digits}g}")
+        return float(f"{mean:.{self.published_digits[row]}g}")
 
     def _ranked_rows(self) -> list[str]:
         layout = self.layout
@@ -301,9 +307,9 @@ def open_reproduction(
     folder: str | os.PathLike[str], paper: str | None = None, as_printed: bool | None = None
 ) -> Reproduction:
     """All that a folder holds of a paper, by default the last one run into it, as it was run."""
-    found = [each for each in stored_studies(folder) if _paper_of(each)]
-    name = paper or (_paper_of(found[-1]) if found else None)
-    studies = [read_study(folder, each) for each in found if _paper_of(each) == name]
+    found = [each for each in stored_studies(folder) if paper_of(each)]
+    name = paper or (paper_of(found[-1]) if found else None)
+    studies = [read_study(folder, each) for each in found if paper_of(each) == name]
     studies = [each for each in studies if as_printed in (None, _is_as_printed(each))]
     if not studies:
         raise InputError(f"{folder}: holds no reproduction of {name or 'a paper'}")
@@ -312,8 +318,3 @@ def open_reproduction(
 
 def _is_as_printed(results: Results) -> bool:
     return bool(results.about.get("as_printed"))
-
-
-def _paper_of(description: Mapping[str, Any]) -> str | None:
-    about = description["about"]
-    return about["paper"]["name"] if about.get("kind") == "reproduction" else None

@@ -148,6 +148,15 @@ class Study:
                     raise InputError(f"variant {variant.name!r} at {dim}-D: {error}") from None
 
 
+def acts_in_study(path: str, has_equalities: bool) -> bool:
+    """Whether the setting at this path of a recipe can change the runs of a study.
+
+    A study always has a budget, so its recipes never stop by themselves.
+    """
+    slot = path.partition(".")[0]
+    return slot != "stop" and (has_equalities or slot != "constraint_handling")
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -11,12 +11,8 @@ from lpso.errors import InputError
 from lpso.files import as_path, drafted
 from lpso.studies.storage.folders import replacing_folder
 from lpso.studies.storage.iohanalyzer import file_name, iohanalyzer_files
-from lpso.studies.storage.results import (
-    RUN_COLUMNS,
-    Results,
-    Runs,
-    current_results,
-)
+from lpso.studies.storage.opening import current_results
+from lpso.studies.storage.results import RUN_COLUMNS, Results, Runs
 from lpso.studies.storage.store import FILE_NAME
 from lpso.toml_tables import match
 

@@ -13,10 +13,9 @@ from lpso.errors import InputError, unknown
 from lpso.recipe import Recipe
 from lpso.recipe.short_paths import is_named, select, short_paths
 from lpso.recipe.tables import as_changes, settings_in
+from lpso.studies.spec.study import acts_in_study
 
 Point = dict[str, Any]
-# These do nothing on the usual training problems, which have a budget and no equalities.
-_ONLY_IF_NAMED = ("stop", "constraint_handling")
 
 
 @attrs.frozen
@@ -105,7 +104,8 @@ def space_of(
 
 
 def _is_wanted(knob: Knob, only: Sequence[str], slots: bool) -> bool:
-    if not only and knob.path.partition(".")[0] in _ONLY_IF_NAMED:
+    # The usual training problems have no equalities. For others, `only` can name the slot.
+    if not only and not acts_in_study(knob.path, has_equalities=False):
         return False
     if knob.choices:
         return slots or any(is_named(knob.path, name) for name in only)

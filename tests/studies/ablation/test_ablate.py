@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lpso
-from lpso.studies.storage.results import stored_studies
+from lpso.studies.storage.opening import stored_studies
 
 SMALL = {"problems": "classic/sphere", "dim": 5, "budget": 4000, "runs": 8, "workers": 1}
 # A speed limit too wide ever to act.

@@ -5,6 +5,7 @@ import pytest
 
 from lpso.errors import InputError
 from lpso.reports import write_report
+from lpso.reports.sections import reproduction as shown
 from lpso.studies.papers.paper import load_paper
 from lpso.studies.papers.reproduction import open_reproduction, reproduce
 
@@ -159,3 +160,20 @@ def test_means_that_look_like_values_are_pointed_out(tmp_path):
         f"problems = {{ values = {problem}, errors = {problem} }}"
     )
     assert run(tmp_path / "p.toml").tables[0].rows_of_values() == ["values"]
+
+
+def test_a_published_mean_is_shown_with_the_digits_that_were_printed(paper):
+    paper.with_suffix(".csv").write_text(
+        "Table,Function,Long,Blind,Oracle\n1,Sphere,1.5,2.5000e-9,7e-3\n1,Step,0,20,\n2,Step,0,,\n"
+    )
+    table = run(paper).tables[0]
+    assert table.published_digits == {"sphere": 5, "step": 3}
+    sphere, step = ([entry.text for entry in row] for row in shown.side_by_side(table).rows)
+    assert sphere[1:] == [
+        "1.5",
+        f"{table.cells['sphere', 'Long'].measured:.4e}",
+        "2.5000e-09",
+        "7e-03",
+    ]
+    assert step[1:] == ["0", "0", "20", "n/a"]
+    assert shown.verdicts(table, table.attempted).rows[0][4].text == "1.5"
