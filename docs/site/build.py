@@ -13,6 +13,7 @@ from pathlib import Path
 
 import api
 import commands
+import diagram
 import navigation
 import pages
 from sphinx.cmd.build import build_main
@@ -26,6 +27,7 @@ def sources() -> dict[str, str | bytes]:
     navigation.add_to(files)
     api.add_to(files)
     commands.add_to(files)
+    diagram.add_to(files)
     return files
 
 
