@@ -7,15 +7,37 @@ _MOST_LISTED = 24
 
 
 class InputError(ValueError):
-    """Something the user gave is wrong. The command line shows it as one line, with status 2."""
+    """An argument, a file or a value that you gave is wrong.
+
+    It is a `ValueError`, and its message names the cause. The command line prints the message as
+    one line, and exits with status 2.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> try:
+    ...     lpso.get_problem("classic/sphere")
+    ... except lpso.InputError as error:
+    ...     print(error)
+    classic/sphere needs a dimension: ...
+    """
 
 
 class InterpretedWarning(UserWarning):
-    """A component could not be compiled, and runs as plain Python."""
+    """A component could not be compiled, and runs as plain Python.
+
+    The component works, but more slowly. The rest of the recipe stays compiled. The message says
+    why numba could not compile it.
+    """
 
 
 class SynchronousWarning(UserWarning):
-    """An asynchronous recipe was switched to synchronous updating."""
+    """An asynchronous recipe was switched to synchronous updating.
+
+    `vectorized`, `batch` and `workers` need many points at once, and only synchronous updating
+    gives them. That is a different search. Pass `update` to `minimize` to make the choice yourself,
+    and the warning goes away.
+    """
 
 
 def abridged(value: object) -> str:

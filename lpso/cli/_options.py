@@ -32,32 +32,45 @@ Plugins = Annotated[
         "--plugin",
         metavar="MODULE",
         callback=_import_plugins,
-        help="A module or .py file that declares your own components. Repeatable.",
+        help="A module or .py file that declares your own components. Can be repeated.",
     ),
 ]
 RecipeName = Annotated[
-    str, typer.Argument(metavar="RECIPE", help="A recipe's name or file.", autocompletion=recipes)
+    str,
+    typer.Argument(
+        metavar="RECIPE",
+        help="The name of a shipped recipe, or the path of a recipe file.",
+        autocompletion=recipes,
+    ),
 ]
 Problems = Annotated[
     list[str] | None,
     typer.Option(
         metavar="NAMES",
-        help="Suites or problems, with commas. By default, classic.",
+        help="Suites or problems, separated by commas. By default, the suite classic.",
         autocompletion=problems,
     ),
 ]
-Dims = Annotated[str, typer.Option(metavar="N", help="The dimension, or several with commas.")]
+Dims = Annotated[
+    str, typer.Option(metavar="N", help="The dimension, or several separated by commas.")
+]
 Instances = Annotated[
-    str | None, typer.Option(metavar="N-M", help="Instances of bbob problems, such as 1-5.")
+    str | None, typer.Option(metavar="N-M", help="The instances of bbob problems, such as 1-5.")
 ]
 Budget = Annotated[
     float | None,
-    typer.Option(metavar="N", help="Evaluations for a run. By default, 10,000 a dimension."),
+    typer.Option(
+        metavar="N", help="The evaluations of one run. By default, 10,000 for each dimension."
+    ),
 ]
-Runs = Annotated[int, typer.Option(metavar="N", help="Seeds for each problem.")]
+Runs = Annotated[int, typer.Option(metavar="N", help="The number of runs on each problem.")]
 Only = Annotated[
     list[str] | None,
-    typer.Option(metavar="PATHS", help="Only at or below these paths. An ending will do."),
+    typer.Option(
+        metavar="PATHS",
+        help="Use only the settings at or below these paths. A part of a path is enough, "
+        "such as mutation.",
+    ),
 ]
 
 

@@ -18,20 +18,29 @@ Out = Annotated[
     Path | None,
     typer.Option(
         metavar="FOLDER",
-        help="Where runs are stored, and looked for first. By default, a folder under results/.",
+        help="The folder for the results. Runs that it already holds are reused. By default, "
+        "a folder under results/.",
     ),
 ]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to run on. By default, one a core.")
+    int | None,
+    typer.Option(metavar="N", help="The number of processes. By default, one for each core."),
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler: an address or a .json file."),
+    typer.Option(
+        metavar="ADDRESS",
+        help="Run on a Dask cluster. Give the address of its scheduler, or its .json "
+        "scheduler file.",
+    ),
 ]
 StudyChoice = Annotated[
     str | None,
     typer.Option(
-        "--study", metavar="TITLE", help="One of the folder's studies, by its title or number."
+        "--study",
+        metavar="TITLE",
+        help="The title or number of a study, if the folder holds several. By default, the "
+        "last that was run.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]

@@ -25,18 +25,34 @@ def command(
     budget: options.Budget = None,
     runs: options.Runs = 15,
     towards: Annotated[
-        str | None, typer.Option(metavar="RECIPE", help="Find the greedy path to this recipe.")
+        str | None,
+        typer.Option(
+            metavar="RECIPE",
+            help="Instead of knock-outs, go to this recipe one change at a time, always taking "
+            "the best change that is left.",
+        ),
     ] = None,
     change: Annotated[
         list[str] | None,
-        typer.Option(metavar="PATH=VALUE", help="Try this instead of the knock-outs. Repeatable."),
+        typer.Option(
+            metavar="PATH=VALUE",
+            help="Instead of knock-outs, try this change. Can be repeated; each change is tried "
+            "alone.",
+        ),
     ] = None,
     only: options.Only = None,
     factorial: Annotated[
-        bool, typer.Option("--factorial", help="Run every combination, to find interactions.")
+        bool,
+        typer.Option(
+            "--factorial", help="Run every combination of the changes, to find their interactions."
+        ),
     ] = False,
     measure: Annotated[
-        str, typer.Option(help="How effects add up over problems: ranks or targets.")
+        str,
+        typer.Option(
+            help="How an effect is measured over all problems: ranks (Cliff's delta) or targets "
+            "(the share of target errors that is lost)."
+        ),
     ] = "ranks",
     out: Out = None,
     workers: Workers = None,
@@ -44,7 +60,10 @@ def command(
     plugins: options.Plugins = None,
     json: Json = False,
 ) -> None:
-    """Knock out each component of a recipe in turn, and measure what it was worth."""
+    """Find out which components of a recipe matter.
+
+    Each component is removed or switched off in turn (a knock-out), and the effect is measured.
+    """
     from lpso.reports.document import Report
     from lpso.reports.sections import protocol
     from lpso.reports.sections.ablation import ablation

@@ -22,11 +22,16 @@ def command(
     dim: Annotated[int, typer.Option(metavar="N", help="The dimension of the functions.")] = 10,
     budget: Annotated[
         float | None,
-        typer.Option(metavar="N", help="Evaluations for a run. By default, 2,000 a dimension."),
+        typer.Option(
+            metavar="N", help="The evaluations of one run. By default, 2,000 for each dimension."
+        ),
     ] = None,
     runs: options.Runs = 10,
     seed: Annotated[
-        int, typer.Option(metavar="N", help="Of the shifts, the rotations and the runs.")
+        int,
+        typer.Option(
+            metavar="N", help="The seed that decides the shifts, the rotations and the runs."
+        ),
     ] = 1,
     out: Out = None,
     workers: Workers = None,
@@ -34,7 +39,10 @@ def command(
     plugins: options.Plugins = None,
     json: Json = False,
 ) -> None:
-    """Check a recipe for bias: to the centre, the axes, the units or a part of the box."""
+    """Check a recipe for biases that can make it look good on a benchmark.
+
+    The checks are for a bias to the centre, to the axes, to the units, and to a part of the box.
+    """
     from lpso.studies.audit.audit import audit
 
     folder = results_folder(out, f"audit-{Path(recipe).stem}")

@@ -10,8 +10,13 @@ from lpso.cli._studies import Json
 
 
 def command(
-    old: Annotated[str, typer.Argument(metavar="RECIPE", help="A recipe's name or file.")],
-    new: Annotated[str, typer.Argument(metavar="OTHER", help="The one to compare it with.")],
+    old: Annotated[
+        str,
+        typer.Argument(
+            metavar="RECIPE", help="The name of a shipped recipe, or the path of a recipe file."
+        ),
+    ],
+    new: Annotated[str, typer.Argument(metavar="OTHER", help="The recipe to compare it with.")],
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:

@@ -10,18 +10,23 @@ from lpso.cli._studies import StudyChoice, mention_others, say
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(help="The results of a study.")],
+    folder: Annotated[Path, typer.Argument(help="The results folder of a study.")],
     form: Annotated[
         str,
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help="csv: a row a run. traces: CSV of convergence. iohanalyzer: a folder for it.",
+            help="csv has a row for each run. traces is a CSV file of the convergence of each "
+            "run. iohanalyzer is a folder that IOHanalyzer reads.",
             autocompletion=one_of("csv", "traces", "iohanalyzer"),
         ),
     ] = "csv",
     out: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="By default, beside the results.")
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="The file or folder to write. By default, it is in the results folder.",
+        ),
     ] = None,
     study: StudyChoice = None,
 ) -> None:

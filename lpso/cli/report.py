@@ -11,27 +11,38 @@ from lpso.cli._studies import Json, StudyChoice, mention_others, say
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(help="The results of a study or an ablation.")],
+    folder: Annotated[Path, typer.Argument(help="The results folder of any kind of study.")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Where the report goes. By default, with the results."),
+        typer.Option(
+            metavar="FOLDER", help="The folder for the report. By default, the results folder."
+        ),
     ] = None,
     reference: Annotated[
         str | None,
-        typer.Option(metavar="VARIANT", help="Tested against the rest. By default, the first."),
+        typer.Option(
+            metavar="VARIANT",
+            help="The variant that is tested against each of the others. By default, the first.",
+        ),
     ] = None,
     test: Annotated[
         str | None,
         typer.Option(
-            help="rank-sum (the default), signed-rank or t.",
+            help="The statistical test: rank-sum (the default), signed-rank or t.",
             autocompletion=one_of("rank-sum", "signed-rank", "t"),
         ),
     ] = None,
     study: StudyChoice = None,
     width: Annotated[
-        str, typer.Option(help="Of the figures: 1 or 2 columns, or a length such as 88mm or 3.5in.")
+        str,
+        typer.Option(
+            help="The width of the figures: 1 or 2 columns of a journal page, or a length such "
+            "as 88mm or 3.5in."
+        ),
     ] = "2",
-    formats: Annotated[str, typer.Option(help="Of the figures, with commas.")] = "pdf,svg,png",
+    formats: Annotated[
+        str, typer.Option(help="The file formats of the figures, separated by commas.")
+    ] = "pdf,svg,png",
     json: Json = False,
 ) -> None:
     """Write a study's report: an HTML page, its tables and figures, and a LaTeX paper."""

@@ -21,32 +21,60 @@ Names = list[str] | None
 
 def command(
     paper: Annotated[
-        str | None, typer.Argument(help="A paper's name, or your own paper's .toml file.")
+        str | None,
+        typer.Argument(help="The name of a shipped paper, or the path of your own paper file."),
     ] = None,
     table: Annotated[
-        Names, typer.Option("--table", metavar="T", help="Such as 3 or II,IV.")
+        Names, typer.Option("--table", metavar="T", help="The tables to run, such as 3 or II,IV.")
     ] = None,
     algorithm: Annotated[
         Names,
-        typer.Option("--algorithm", "--algorithms", metavar="NAME", help="Columns; * is any text."),
+        typer.Option(
+            "--algorithm",
+            "--algorithms",
+            metavar="NAME",
+            help="The algorithms to run, separated by commas. In a name, * stands for any text.",
+        ),
     ] = None,
     function: Annotated[
         Names,
-        typer.Option("--function", "--functions", metavar="NAME", help="Rows, such as f1,f8."),
+        typer.Option(
+            "--function", "--functions", metavar="NAME", help="The functions to run, such as f1,f8."
+        ),
     ] = None,
-    dim: Annotated[Names, typer.Option("--dim", metavar="D", help="Only these dimensions.")] = None,
-    runs: Annotated[int | None, typer.Option(metavar="N", help="By default, the paper's.")] = None,
+    dim: Annotated[
+        Names, typer.Option("--dim", metavar="D", help="Run only these dimensions.")
+    ] = None,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The number of runs. By default, as in the paper."),
+    ] = None,
     everything: Annotated[
-        bool, typer.Option("--all", help="Every table and algorithm, unless some are named.")
+        bool, typer.Option("--all", help="Run all tables and all algorithms, unless you name some.")
     ] = False,
     added: Annotated[
-        Names, typer.Option("--with", metavar="RECIPE", help="Add a recipe, and rank it.")
+        Names,
+        typer.Option(
+            "--with",
+            metavar="RECIPE",
+            help="Also run this recipe, and rank it among the published algorithms. Can be "
+            "repeated.",
+        ),
     ] = None,
     controls: Annotated[
-        bool, typer.Option("--controls", help="Also run the nearest wrong algorithm in its place.")
+        bool,
+        typer.Option(
+            "--controls",
+            help="Also run a similar but wrong algorithm against the same figures. This shows "
+            "how much a match proves.",
+        ),
     ] = False,
     as_printed: Annotated[
-        bool, typer.Option("--as-printed", help="Leave out the departures from the printed text.")
+        bool,
+        typer.Option(
+            "--as-printed",
+            help="Follow the paper's text exactly, without the departures that its file declares.",
+        ),
     ] = False,
     out: Out = None,
     workers: Workers = None,
@@ -54,9 +82,10 @@ def command(
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:
-    """Run a paper's own algorithm on its first table, and say which published figures match.
+    """Run the experiments of a paper, and say which published figures match.
 
-    Without a paper, list the papers and their tables.
+    By default it runs the paper's own algorithm on its first table. Without a paper, it lists the
+    papers and their tables.
     """
     import attrs
 

@@ -32,7 +32,7 @@ def _number(help: str) -> Any:
 
 
 def _variables(help: str) -> Any:
-    return typer.Option(metavar="N-M", help=f"{help}: all, or numbers from 0, as in 0,2-4.")
+    return typer.Option(metavar="N-M", help=f"{help}: all, or their numbers from 0, as in 0,2-4.")
 
 
 def command(
@@ -41,7 +41,7 @@ def command(
         str,
         typer.Argument(
             metavar="PROBLEM",
-            help="Such as classic/sphere, or module:function.",
+            help="A built-in problem such as classic/sphere, or your own as module:function.",
             autocompletion=problems,
         ),
     ],
@@ -50,38 +50,80 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="LOW,HIGH",
-            help="For your function: a pair for each variable, or one pair and --dim. Repeatable.",
+            help="The bounds of your own function: a pair for each variable, or one pair "
+            "together with --dim. Can be repeated.",
         ),
     ] = None,
     budget: Annotated[
         float | None,
         typer.Option(
             metavar="N",
-            help="Evaluations for a run. By default 10,000 a variable, up to a million.",
+            help="The evaluations of one run. By default, 10,000 for each variable and at most a "
+            "million.",
         ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of the first run.")] = 1,
-    runs: Annotated[int, typer.Option(metavar="N", help="Runs, each with the next seed.")] = 1,
+    runs: Annotated[
+        int, typer.Option(metavar="N", help="The number of runs. Each takes the next seed.")
+    ] = 1,
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="PATH=VALUE", help="Change a setting. Repeatable."),
+        typer.Option(
+            "--set",
+            metavar="PATH=VALUE",
+            help="Change a setting of the recipe, as in size=20. Can be repeated.",
+        ),
     ] = None,
-    maximize: Annotated[bool, _switch("--maximize", "Seek the greatest value.")] = False,
-    integers: Annotated[str | None, _variables("Variables that take whole numbers")] = None,
-    log: Annotated[str | None, _variables("Variables to search by their logarithm")] = None,
-    tol: Annotated[float | None, _number("Stop when values agree to this share.")] = None,
-    atol: Annotated[float | None, _number("Stop when values agree to this amount.")] = None,
-    polish: Annotated[bool, _switch("--polish", "End with SciPy's local solvers.")] = False,
-    noisy: Annotated[bool, _switch("--noisy", "Give a mean and its standard error.")] = False,
-    cache: Annotated[bool, _switch("--cache", "Evaluate no point twice.")] = False,
-    timeout: Annotated[float | None, _number("The most seconds for one evaluation.")] = None,
+    maximize: Annotated[bool, _switch("--maximize", "Search for the greatest value.")] = False,
+    integers: Annotated[
+        str | None, _variables("The variables that take only whole numbers")
+    ] = None,
+    log: Annotated[str | None, _variables("The variables to search on a logarithmic scale")] = None,
+    tol: Annotated[
+        float | None,
+        _number(
+            "Stop when the standard deviation of the personal bests' values is at most this "
+            "share of their mean."
+        ),
+    ] = None,
+    atol: Annotated[
+        float | None,
+        _number(
+            "Stop when that standard deviation is at most this amount. With --tol, the two "
+            "are added."
+        ),
+    ] = None,
+    polish: Annotated[
+        bool, _switch("--polish", "Keep 30% of the budget for a local solver from SciPy.")
+    ] = False,
+    noisy: Annotated[
+        bool,
+        _switch(
+            "--noisy",
+            "For a noisy function: evaluate the best points again, and give a mean with its "
+            "standard error.",
+        ),
+    ] = False,
+    cache: Annotated[
+        bool,
+        _switch("--cache", "Remember values, so that a repeated point is not evaluated again."),
+    ] = False,
+    timeout: Annotated[
+        float | None, _number("The time limit for one evaluation, in seconds.")
+    ] = None,
     on_error: Annotated[
-        str, typer.Option(metavar="raise|skip", help="What to do when an evaluation fails.")
+        str,
+        typer.Option(
+            metavar="raise|skip",
+            help="When an evaluation fails: stop with its error (raise), or rank the point last "
+            "and go on (skip).",
+        ),
     ] = "raise",
     animate: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Film the first run of a 2-D problem: .gif, .html or .mp4."
+            metavar="FILE",
+            help="Save the first run of a 2-D problem as an animation: .gif, .html or .mp4.",
         ),
     ] = None,
     plugins: Plugins = None,

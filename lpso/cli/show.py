@@ -14,10 +14,16 @@ def command(
     recipe: RecipeName,
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="PATH=VALUE", help="Change a setting. Repeatable."),
+        typer.Option(
+            "--set",
+            metavar="PATH=VALUE",
+            help="Change a setting first, as in size=20. Can be repeated.",
+        ),
     ] = None,
     toml: Annotated[bool, typer.Option("--toml", help="Print it as a recipe file.")] = False,
-    bibtex: Annotated[bool, typer.Option("--bibtex", help="Print its references.")] = False,
+    bibtex: Annotated[
+        bool, typer.Option("--bibtex", help="Print its references as BibTeX.")
+    ] = False,
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:

@@ -19,17 +19,23 @@ from lpso.cli._studies import (
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="A study in TOML.")],
-    runs: Annotated[int | None, typer.Option(metavar="N", help="Instead of the file's.")] = None,
+    file: Annotated[Path, typer.Argument(help="The study file, in TOML.")],
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The number of runs, instead of the number in the file."),
+    ] = None,
     check: Annotated[
-        bool, typer.Option("--check", help="Check the file and state its size; run nothing.")
+        bool, typer.Option("--check", help="Only check the file and print the size of the study.")
     ] = False,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
-    """Run recipes and rivals on problems, many times each. Running again does what is missing."""
+    """Run a study: several algorithms on several problems, many times each.
+
+    If you run the command again, it does only the runs that are missing.
+    """
     from lpso.optimize.evaluation.workers import count_workers
     from lpso.studies.execution.run import run_study
     from lpso.studies.spec.toml import load_study

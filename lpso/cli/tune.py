@@ -30,32 +30,53 @@ def command(
     problems: options.Problems = None,
     instances: options.Instances = None,
     test: Annotated[
-        list[str] | None, typer.Option(metavar="NAMES", help="Problems kept out of the search.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES",
+            help="Test problems, which the search never sees. The gain is measured on them at "
+            "the end.",
+        ),
     ] = None,
-    test_instances: options.Instances = None,
+    test_instances: Annotated[
+        str | None,
+        typer.Option(metavar="N-M", help="The instances of bbob problems to test on, such as 6-8."),
+    ] = None,
     dim: options.Dims = "10",
     budget: options.Budget = None,
     runs: options.Runs = 3,
-    trials: Annotated[int, typer.Option(metavar="N", help="Candidates to try in all.")] = 40,
+    trials: Annotated[
+        int, typer.Option(metavar="N", help="The total number of candidates to try.")
+    ] = 40,
     only: options.Only = None,
     ranges: Annotated[
         list[str] | None,
-        typer.Option("--range", metavar="PATH=LOW:HIGH", help="Search this number. Repeatable."),
+        typer.Option(
+            "--range",
+            metavar="PATH=LOW:HIGH",
+            help="Search this setting between these limits. Can be repeated.",
+        ),
     ] = None,
     slots: Annotated[
-        bool, typer.Option("--slots", help="Also try other kinds, flags and choices.")
+        bool,
+        typer.Option(
+            "--slots",
+            help="Also try other kinds of component, and the settings that are flags or words.",
+        ),
     ] = False,
     space: Annotated[
-        bool, typer.Option("--space", help="List what would be searched; run nothing.")
+        bool, typer.Option("--space", help="Only list the settings that would be searched.")
     ] = False,
-    seed: Annotated[int, typer.Option(metavar="N", help="Of the search.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the search.")] = 1,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     plugins: options.Plugins = None,
     json: Json = False,
 ) -> None:
-    """Search for the settings that reach most targets, and write them as a recipe file."""
+    """Search for better settings of a recipe, and save the best as a recipe file.
+
+    The score is the share of the 51 target errors from 1e2 to 1e-8 that the runs reach.
+    """
     from lpso.recipe import load_recipe
     from lpso.studies.tuning.space import space_of
     from lpso.studies.tuning.tune import tune

@@ -12,7 +12,7 @@ from lpso.engine.part import Vector, state
 
 @component("feasibility-first")
 class FeasibilityFirst(ConstraintHandling):
-    """A feasible point beats any other, and infeasible ones go by their violation.
+    """A feasible point beats an infeasible one. Infeasible points are ranked by their violation.
 
     Deb (2000).
     """
@@ -23,26 +23,41 @@ class FeasibilityFirst(ConstraintHandling):
 
 @component("epsilon-level")
 class EpsilonLevel(ConstraintHandling):
-    """Equalities get a further tolerance e, which falls to 0 with t, the share of budget spent.
+    """Equalities get an extra tolerance e, which falls to 0 as the budget is spent.
 
-        e = e_0 (1 - t / until)^power
+        e = e_0 (1 - t / until)^power,    t the share of the budget spent
 
-    e_0 is a quantile of the misses of the first personal bests that meet the inequalities, which
-    are never relaxed. After Takahama and Sakai (2006). A wide e can lead the swarm into a local
-    minimum of the violation. It is then left behind, and a new one is placed.
+    e_0 is a quantile of the equality violations of the first personal bests that meet the
+    inequalities. Inequalities are never relaxed. A wide e can lead the swarm into a local minimum
+    of the violation. If the swarm cannot follow e as it falls, a new swarm replaces it. After
+    Takahama and Sakai (2006).
     """
 
     until: float = setting(
-        0.7, "the share of the budget at which e is 0", within=(0, 1), tune=(0.2, 0.9), fixed=True
+        0.7,
+        "the share of the budget at which e reaches 0",
+        within=(0, 1),
+        tune=(0.2, 0.9),
+        fixed=True,
     )
-    power: float = setting(12.0, "how fast e falls", within=(0, 100), tune=(2, 20), fixed=True)
+    power: float = setting(
+        12.0,
+        "the exponent; a larger one makes e fall sooner",
+        within=(0, 100),
+        tune=(2, 20),
+        fixed=True,
+    )
     quantile: float = setting(
-        0.9, "of the misses, which gives e_0", within=(0, 1), tune=(0.1, 1), fixed=True
+        0.9,
+        "the quantile of the first violations that gives e_0",
+        within=(0, 1),
+        tune=(0.1, 1),
+        fixed=True,
     )
 
     patience: int = setting(
         40,
-        "generations that a swarm may stay behind e without gain; 0 never replaces it",
+        "generations outside e without progress before the swarm is replaced; 0 means never",
         within=(0, math.inf),
         tune=(5, 100),
         neutral=0,

@@ -14,7 +14,7 @@ from lpso.engine.part import Vector, helper, state
 
 @component("fixed")
 class FixedOdds(Controller):
-    """A roulette over the options' own odds, which are equal unless the recipe says otherwise."""
+    """An option is drawn in proportion to its `odds`. By default all options are equally likely."""
 
     def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
         return swarm.roulette(odds)
@@ -27,24 +27,38 @@ class Adaptive(Controller):
 
 @component("self-learning")
 class SelfLearning(Adaptive):
-    """Each particle keeps its own ratios s, and revises them after repeated failure.
+    """Each particle keeps its own selection ratios s, and updates them after repeated failures.
 
         reward = alpha progress / total progress + (1 - alpha) successes / uses + c s
         s <- reward / total reward (1 - R least_ratio) + least_ratio
 
-    over the R options open to it, with alpha uniform for each, and c the penalty for a favourite
-    that had no success and otherwise 1. Li, Yang and Nguyen (2012), equations 7 to 10 and
-    algorithm 3. The defaults follow the first author's program; the paper's text has
-    `least_ratio = 0.01`, `success_resets = true` and `revises = "at"`.
+    R is the number of options that the particle may use, and alpha is a uniform random number for
+    each option. c is the `penalty` if the option has the highest ratio but had no success, and
+    otherwise 1. Li, Yang and Nguyen (2012), equations 7 to 10 and algorithm 3. The defaults follow
+    the first author's program. The paper's text has `least_ratio = 0.01`, `success_resets = true`
+    and `revises = "at"`.
     """
 
     patience: Schedule = setting(
-        5.0, "Uf, the failures borne, rounded down", within=(0, math.inf), tune=(1, 10)
+        5.0,
+        "Uf, the number of failures before an update, rounded down",
+        within=(0, math.inf),
+        tune=(1, 10),
     )
-    least_ratio: float = setting(0.001, "gamma", within=(0, 1), tune=(0.0005, 0.1), log=True)
-    penalty: float = setting(0.9, "c", within=(0, 1), tune=(0.5, 1), neutral=1.0)
-    success_resets: bool = setting(False, "a success clears the count of failures")
-    revises: Literal["beyond", "at"] = setting("beyond", "when failures exceed Uf, or reach it")
+    least_ratio: float = setting(
+        0.001, "gamma, the smallest selection ratio", within=(0, 1), tune=(0.0005, 0.1), log=True
+    )
+    penalty: float = setting(
+        0.9,
+        "c, the factor for the option with the highest ratio if it had no success",
+        within=(0, 1),
+        tune=(0.5, 1),
+        neutral=1.0,
+    )
+    success_resets: bool = setting(False, "a success sets the count of failures back to 0")
+    revises: Literal["beyond", "at"] = setting(
+        "beyond", 'update when the failures exceed Uf ("beyond"), or when they reach it ("at")'
+    )
 
     ratios = state("size", "options")
     barred = state("size", "options", dtype=bool)
@@ -133,7 +147,11 @@ class ByQuality(Adaptive):
     """The whole swarm shares one estimate of each option's successes per evaluation."""
 
     memory: float = setting(
-        0.05, "a, the weight of the newest outcome", within=(0, 1), tune=(0.002, 0.3), log=True
+        0.05,
+        "a, the adaptation rate: the weight of the newest outcome in q",
+        within=(0, 1),
+        tune=(0.002, 0.3),
+        log=True,
     )
 
     quality = state("options", fill=1.0)
@@ -148,14 +166,20 @@ class ByQuality(Adaptive):
 
 @component("probability-matching")
 class ProbabilityMatching(ByQuality):
-    """Odds in proportion to each option's recent successes per evaluation, q.
+    """Each of the R options gets a probability p that follows its recent success, q.
 
         q <- q + a (outcome - q),    p = least_ratio + (1 - R least_ratio) q / total q
 
-    Goldberg (1990), in the form of Thierens (2005).
+    The outcome of a turn is 1 / evaluations if it improved the particle, and otherwise 0. The whole
+    swarm shares q. Goldberg (1990), in the form of Thierens (2005).
     """
 
-    least_ratio: float = setting(0.05, "the least chance", within=(0, 1), tune=(0.005, 0.3))
+    least_ratio: float = setting(
+        0.05,
+        "p_min, the smallest probability that an option can have",
+        within=(0, 1),
+        tune=(0.005, 0.3),
+    )
 
     def choose(self, swarm: Swarm, i: int, odds: Vector) -> int:
         least, total = min(self.least_ratio, 1 / odds.size), 0.0
@@ -169,16 +193,27 @@ class ProbabilityMatching(ByQuality):
 
 @component("adaptive-pursuit")
 class AdaptivePursuit(ByQuality):
-    """The chance of the option with the best q moves towards the greatest, the others' away.
+    """The probability p of the option with the best recent success q rises, and the others fall.
 
         q <- q + a (outcome - q),    p <- p + pace (goal - p)
         goal = 1 - (R - 1) least_ratio for the best, and least_ratio for the rest
 
-    Thierens (2005).
+    R is the number of options, and the outcome is as in `probability-matching`. Thierens (2005).
     """
 
-    least_ratio: float = setting(0.05, "the least chance", within=(0, 1), tune=(0.005, 0.3))
-    pace: float = setting(0.05, "beta", within=(0, 1), tune=(0.002, 0.5), log=True)
+    least_ratio: float = setting(
+        0.05,
+        "p_min, the smallest probability that an option can have",
+        within=(0, 1),
+        tune=(0.005, 0.3),
+    )
+    pace: float = setting(
+        0.05,
+        "beta, the learning rate of the probabilities",
+        within=(0, 1),
+        tune=(0.002, 0.5),
+        log=True,
+    )
 
     #: The chances, less the equal ones that they start from.
     lead = state("options")
@@ -200,15 +235,21 @@ class AdaptivePursuit(ByQuality):
 
 @component("bandit")
 class Bandit(ByQuality):
-    """The option with the highest upper confidence bound on its recent success, q.
+    """Chooses the option with the highest upper confidence bound on its recent success, q.
 
         q <- q + a (outcome - q),    bound = odds (q + exploration sqrt(2 ln(total uses) / uses))
 
-    UCB1 of Auer, Cesa-Bianchi and Fischer (2002), with a mean that forgets.
+    The outcome is as in `probability-matching`. This is UCB1 of Auer, Cesa-Bianchi and Fischer
+    (2002), with a moving average in place of the mean.
     """
 
     exploration: float = setting(
-        0.5, "the weight of doubt", within=(0, math.inf), tune=(0.01, 3), log=True, neutral=0.0
+        0.5,
+        "the weight of the bonus for options that were seldom used",
+        within=(0, math.inf),
+        tune=(0.01, 3),
+        log=True,
+        neutral=0.0,
     )
 
     uses = state("options")
@@ -231,18 +272,27 @@ class Bandit(ByQuality):
 
 @component("success-rates")
 class SuccessRates(Adaptive):
-    """At intervals, the odds become each option's rate of success since the last time.
+    """At intervals, the odds of each option are set to its success rate in the last interval.
 
         odds = successes / uses + least_ratio
 
-    A success is a better personal best. A move that was not evaluated does not count.
-    Lynn and Suganthan (2017).
+    A success is an improved personal best. A move that was not evaluated does not count. Lynn and
+    Suganthan (2017).
     """
 
     period: int = setting(
-        50, "evaluations between revisions", within=(1, math.inf), tune=(20, 5000), log=True
+        50,
+        "the learning period: the number of evaluations between two updates",
+        within=(1, math.inf),
+        tune=(20, 5000),
+        log=True,
     )
-    least_ratio: float = setting(0.01, "keeps every option open", within=(0, 1), tune=(0.001, 0.3))
+    least_ratio: float = setting(
+        0.01,
+        "a constant added to each rate, so that every option can still be chosen",
+        within=(0, 1),
+        tune=(0.001, 0.3),
+    )
 
     rates = state("options")
     successes = state("options")

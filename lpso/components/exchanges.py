@@ -13,7 +13,7 @@ from lpso.engine.part import Vector, helper, state
 
 @component("none")
 class NoExchange(Exchange):
-    """The groups search apart."""
+    """The groups share nothing."""
 
     def share(self, first: Swarm, other: Swarm, k: int) -> None:
         pass
@@ -21,18 +21,26 @@ class NoExchange(Exchange):
 
 @component("one-way")
 class OneWay(Exchange):
-    """The first group's archive replaces another's when it is better, or the other has stalled.
+    """The archive of the first group replaces that of another group which is worse or has stalled.
 
-    A reconstruction from the prose of Shen et al. (2016), section 4.2. The settings `counts` and
-    `on_stall` are its open readings.
+    This is reconstructed from the text of Shen et al. (2016), section 4.2. The text can be read in
+    several ways, and the settings `counts` and `on_stall` choose between them.
     """
 
-    patience: int = setting(50, "L, the stall borne", within=(1, math.inf), tune=(10, 100))
+    patience: int = setting(
+        50,
+        "L, generations without improvement before the exchange",
+        within=(1, math.inf),
+        tune=(10, 100),
+    )
     counts: Literal["generations", "misses"] = setting(
-        "generations", "a stall is generations, or improved personal bests that miss the archive"
+        "generations",
+        "L counts generations, or improved personal bests that did not beat the archive",
     )
     on_stall: Literal["replace", "follow"] = setting(
-        "replace", "the stalled archive is lost, or comes back after L generations if still better"
+        "replace",
+        'the stalled archive is lost ("replace"), or returns after L generations if it is still '
+        'better ("follow")',
     )
 
     kept_x = state("groups", "dim")
@@ -60,9 +68,11 @@ class OneWay(Exchange):
 
 @component("mutual")
 class Mutual(Exchange):
-    """At intervals, the first group and each other both take the better of their two archives."""
+    """At intervals, the first group and each other group both take the better of their archives."""
 
-    period: int = setting(10, "generations between exchanges", within=(1, math.inf), tune=(1, 100))
+    period: int = setting(
+        10, "the number of generations between two exchanges", within=(1, math.inf), tune=(1, 100)
+    )
 
     def share(self, first: Swarm, other: Swarm, k: int) -> None:
         if first.generation % self.period == 0:
@@ -77,13 +87,16 @@ class Mutual(Exchange):
 
 @component("migration")
 class Migration(Exchange):
-    """At intervals, the first group and each other put their archive in place of a position.
+    """At intervals, the first group and each other group send their archives to each other.
 
-    That of a random particle of the other group's first half, but never the leader's. Velocities
-    stay. Van den Bergh and Engelbrecht (2004).
+    The point that arrives replaces the position of a random particle in the first half of the
+    group, but never that of the leader. Velocities do not change. Van den Bergh and Engelbrecht
+    (2004).
     """
 
-    period: int = setting(1, "generations between exchanges", within=(1, math.inf), tune=(1, 100))
+    period: int = setting(
+        1, "the number of generations between two exchanges", within=(1, math.inf), tune=(1, 100)
+    )
 
     def share(self, first: Swarm, other: Swarm, k: int) -> None:
         if first.generation % self.period == 0:

@@ -15,14 +15,16 @@ from lpso.engine.part import Matrix
 class Moving(Initialiser):
     speed: float = setting(
         0.0,
-        "the scale of the first velocities",
+        "the scale of the initial velocities; with 0 the particles start at rest",
         within=(0, 10),
         tune=(0, 1),
         neutral=0.0,
         fixed=True,
     )
     heading: Literal["anywhere", "inside"] = setting(
-        "anywhere", "uniform within +-speed widths, or speed times the way to a point in the box"
+        "anywhere",
+        'v is uniform within +-speed box widths ("anywhere"), or is speed times the vector to a '
+        'random point in the box ("inside")',
     )
 
     def velocities(self, rng: np.random.Generator, positions: Matrix) -> Matrix:
@@ -32,7 +34,7 @@ class Moving(Initialiser):
 
 @component("uniform")
 class UniformStart(Moving):
-    """Independent uniform points."""
+    """Each particle starts at an independent, uniformly random point."""
 
     def positions(self, rng: np.random.Generator, size: int, dim: int) -> Matrix:
         return rng.random((size, dim))
@@ -45,7 +47,7 @@ class Stratified(Moving):
 
 @component("latin-hypercube")
 class LatinHypercube(Stratified):
-    """Along each coordinate, one particle in each of `size` equal strips."""
+    """Each variable's range is cut into `size` equal intervals, with one particle in each."""
 
     def positions(self, rng: np.random.Generator, size: int, dim: int) -> Matrix:
         from scipy.stats import qmc
@@ -55,7 +57,7 @@ class LatinHypercube(Stratified):
 
 @component("sobol")
 class Sobol(Stratified):
-    """The first points of a scrambled Sobol sequence, best balanced at a power of two."""
+    """The first points of a scrambled Sobol sequence. It is most even if `size` is a power of 2."""
 
     def positions(self, rng: np.random.Generator, size: int, dim: int) -> Matrix:
         from scipy.stats import qmc

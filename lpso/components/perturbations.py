@@ -28,7 +28,7 @@ class NotGaussian(Perturbation):
 
 @component("uniform")
 class Rectangular(NotGaussian):
-    """Uniform between -1 and 1."""
+    """The uniform distribution between -1 and 1."""
 
     def draw(self, swarm: Swarm, i: int, out: Vector) -> None:
         r = swarm.uniforms(out.size)
@@ -38,7 +38,7 @@ class Rectangular(NotGaussian):
 
 @component("laplace")
 class Laplace(NotGaussian):
-    """ln(1 / u), with u uniform and a fair sign.
+    """The Laplace distribution: ln(1 / u) with a random sign, where u is uniform in (0, 1].
 
     Sun, Xu and Feng (2004).
     """
@@ -53,7 +53,7 @@ class Laplace(NotGaussian):
 
 @component("cauchy")
 class Cauchy(NotGaussian):
-    """tan(pi (u - 1/2)), with u uniform. Its tails are so heavy that it has no mean."""
+    """The Cauchy distribution: tan(pi (u - 1/2)), with u uniform. It has very heavy tails."""
 
     def draw(self, swarm: Swarm, i: int, out: Vector) -> None:
         r = swarm.uniforms(out.size)
@@ -65,14 +65,20 @@ class Cauchy(NotGaussian):
 
 @component("levy")
 class Levy(NotGaussian):
-    """The symmetric stable distribution: Cauchy's at index 1, and normal with variance 2 at 2.
+    """The symmetric Levy stable distribution with index a.
 
         sin(a V) / cos(V)^(1 / a) (cos((1 - a) V) / W)^((1 - a) / a)
 
-    V is uniform within +-pi / 2 and W exponential. Chambers, Mallows and Stuck (1976).
+    V is uniform within +-pi / 2, and W is exponential. Index 1 gives the Cauchy distribution, and
+    index 2 the normal distribution with variance 2. Chambers, Mallows and Stuck (1976).
     """
 
-    index: float = setting(1.5, "a, read once for all coordinates", within=(0.5, 2), tune=(1, 2))
+    index: float = setting(
+        1.5,
+        "a, the stability index; one value serves all coordinates of a draw",
+        within=(0.5, 2),
+        tune=(1, 2),
+    )
 
     def draw(self, swarm: Swarm, i: int, out: Vector) -> None:
         a = min(max(self.index, 0.5), 2.0)

@@ -19,7 +19,7 @@ from lpso.engine.part import Vector, helper, state
 
 @component("identity")
 class Identity(RandomMatrix):
-    """The way to the exemplar is left as it is."""
+    """The vector from the particle to its exemplar is not changed."""
 
     def multiply(self, swarm: Swarm, i: int, out: Vector) -> None:
         pass
@@ -32,14 +32,16 @@ class Turning(RandomMatrix):
 
 @component("hypersphere")
 class Hypersphere(Turning):
-    """A random point of the ball around the exemplar that reaches to the particle.
+    """The exemplar is replaced by a random point in the ball around it that reaches the particle.
 
         d + ||d|| u s,    s a uniform direction, and u uniform in [0, 1)
 
-    It does not depend on the axes. Clerc's Standard PSO 2011.
+    d is exemplar - x. The result does not depend on the coordinate axes. Clerc's Standard PSO 2011.
     """
 
-    uniform: Literal["radius", "volume"] = setting("radius", "for the volume, u becomes u^(1 / D)")
+    uniform: Literal["radius", "volume"] = setting(
+        "radius", "the point is uniform in its radius, or in the volume, where u becomes u^(1 / D)"
+    )
 
     direction = state("dim")
 
@@ -54,7 +56,9 @@ class Hypersphere(Turning):
 
 @with_settings
 class ByAngle(Turning):
-    angle: float = setting(5.0, "in degrees", within=(-360, 360), tune=(1, 45), log=True)
+    angle: float = setting(
+        5.0, "the angle of rotation, in degrees", within=(-360, 360), tune=(1, 45), log=True
+    )
 
     @helper
     def rotate(self, x: Vector, d: int, e: int) -> None:
@@ -78,9 +82,10 @@ class OnePlane(ByAngle):
 
 @component("all-planes")
 class AllPlanes(ByAngle):
-    """A rotation in the plane of each pair of coordinates, one after another.
+    """A rotation in the plane of every pair of coordinates, one pair after another.
 
-    The angle is read for each. It costs D^2 operations. Bonyadi, Michalewicz and Li (2014).
+    If the angle is a schedule, it is read again for each pair. Each use costs about D^2 operations.
+    Bonyadi, Michalewicz and Li (2014).
     """
 
     def multiply(self, swarm: Swarm, i: int, out: Vector) -> None:
@@ -91,11 +96,11 @@ class AllPlanes(ByAngle):
 
 @component("exponential-map")
 class ExponentialMap(ByAngle):
-    """Nearly a rotation, for a small angle. It costs D^2 operations.
+    """An approximate random rotation, which is accurate for a small angle.
 
         I + angle (A - A'),    with the entries of A uniform within +-1/2
 
-    Wilke, Kok and Groenwold (2007).
+    Each use costs about D^2 operations. Wilke, Kok and Groenwold (2007).
     """
 
     before = state("dim")
@@ -114,14 +119,17 @@ class ExponentialMap(ByAngle):
 
 @component("coordinate-groups")
 class CoordinateGroups(Turning):
-    """Runs of consecutive coordinates share one uniform r, which all use for a generation.
+    """The coordinates form consecutive groups, and each group is scaled by one uniform number r.
 
-    There are floor(1 + (D - 1) share) runs, and the last takes what is left over. Use it with
+    All particles use the same numbers during a generation. There are floor(1 + (D - 1) share)
+    groups, and the last one takes the coordinates that are left over. Give the pull
     `draw = "none"`. Van Zyl and Engelbrecht (2016).
     """
 
     share: float = setting(
-        Linear(start=0.0, end=1.0), "0 is one run, and 1 one a coordinate", within=(0, 1)
+        Linear(start=0.0, end=1.0),
+        "sets the number of groups: 0 gives one group, and 1 gives one for each coordinate",
+        within=(0, 1),
     )
 
     factors = state("dim", fill=0.5)

@@ -11,22 +11,27 @@ from lpso.engine.part import Vector, state
 
 @component("none")
 class NoRefiner(Refiner):
-    """Nothing follows a success."""
+    """Nothing follows an improvement."""
 
 
 @component("coordinate-learning")
 class CoordinateLearning(Refiner):
-    """The archive tries the improved particle's coordinates one by one, and keeps what helps.
+    """The archive tries the coordinates of the improved particle one by one, and keeps the better.
 
-    Each trial costs an evaluation. Li, Yang and Nguyen (2012), algorithm 2.
+    Each trial costs one evaluation. Li, Yang and Nguyen (2012), algorithm 2.
     """
 
     probability: Schedule = setting(
-        0.1, "Pl, the chance that a coordinate is tried", within=(0, 1), tune=(0.02, 1), log=True
+        0.1,
+        "Pl, the learning probability: the chance that a coordinate is tried",
+        within=(0, 1),
+        tune=(0.02, 1),
+        log=True,
     )
     feedback: bool = setting(
         False,
-        "a better archive becomes the leader's personal best, for swarms that do not follow it",
+        "an improved archive also becomes the leader's personal best; use it if no pull follows "
+        "the archive",
         neutral=False,
     )
 

@@ -19,13 +19,17 @@ from lpso.engine.part import Vector, state
 
 @component("step")
 class Step(interfaces.Step, Component):
-    """A further turn for some particles, as a generation begins. It may spend evaluations."""
+    """An extra turn for some particles, at the start of a generation. It may spend evaluations."""
 
     role = "step"
 
     operator: Operator = setting(doc="what each of those particles does")
-    when: Schedule = setting(1.0, "the chance of it in a generation", within=(0, math.inf))
-    who: Schedule = setting(AmongBest(), "the chance for each particle", within=(0, math.inf))
+    when: Schedule = setting(
+        1.0, "the probability that the step happens in a generation", within=(0, math.inf)
+    )
+    who: Schedule = setting(
+        AmongBest(), "the probability that a particle takes part", within=(0, math.inf)
+    )
 
     chosen = state("size", dtype=bool)
     rounds = state(dtype=int)

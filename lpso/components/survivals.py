@@ -11,7 +11,7 @@ from lpso.engine.part import Vector, state
 
 @component("always")
 class Always(Survival):
-    """The offspring is kept, whatever its value."""
+    """The offspring always replaces the exemplar, whatever its value."""
 
     def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
         return OFFSPRING
@@ -19,7 +19,7 @@ class Always(Survival):
 
 @component("elitist")
 class Elitist(Survival):
-    """The offspring is kept if it is strictly better than the exemplar."""
+    """The offspring replaces the exemplar only if it is strictly better."""
 
     def judge(self, swarm: Swarm, i: int, f: float, scores: Vector) -> int:
         return OFFSPRING if f < scores[i] else i
@@ -30,14 +30,21 @@ class Elitist(Survival):
 
 @component("renewing")
 class Renewing(Survival):
-    """Elitist, but an exemplar that has stalled gives way to the winner of a tournament.
+    """As `elitist`, but an exemplar that has stalled is replaced by the winner of a tournament.
 
-    The entrants are drawn with replacement. The winner is taken even if it is worse, and brings
-    its own count of failures. Gong et al. (2016).
+    The entrants are other exemplars or the exemplar itself, drawn with replacement. The winner is
+    copied even if it is worse, together with its count of failures. Gong et al. (2016).
     """
 
-    gap: int = setting(7, "failures in a row that are borne", within=(0, math.inf), tune=(1, 20))
-    entrants: float = setting(0.2, "as a share of the swarm", within=(0, 1), tune=(0.05, 0.5))
+    gap: int = setting(
+        7,
+        "sg, the stopping gap: the tournament is held after more failures in a row than this",
+        within=(0, math.inf),
+        tune=(1, 20),
+    )
+    entrants: float = setting(
+        0.2, "the tournament size, as a share of the swarm", within=(0, 1), tune=(0.05, 0.5)
+    )
 
     failures = state("size", dtype=int)
 

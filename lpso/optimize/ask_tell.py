@@ -27,19 +27,70 @@ if TYPE_CHECKING:
 
 
 class Optimizer:
-    """A search whose loop is yours. It tries the same points as `minimize`, given the same values.
+    """A search in which you ask for points, evaluate them yourself, and tell their values.
 
-    >>> optimizer = Optimizer([(-5, 5)], budget=2000, seed=1)
+    Given the same values, it tries the same points as `minimize`. Use it when the evaluations
+    happen elsewhere, such as in a laboratory or in the queue of a cluster.
+
+    Parameters
+    ----------
+    bounds : sequence of pairs, pandas.DataFrame or scipy.optimize.Bounds
+        One (low, high) pair for each variable. Bounds must be finite. Equal bounds fix a variable.
+    recipe : str, path-like or Recipe, default "hybrid"
+        The algorithm: the name of a shipped recipe, the path of a recipe file, or a `Recipe`.
+    budget : int, optional
+        The number of points to try. By default it is 10,000 for each variable, and at most a
+        million. Without a budget, the default recipe stops sooner if it has made no progress for a
+        long time.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same run. By default a new seed is drawn, and is given as
+        `result.seed`.
+    x0 : array_like, optional
+        A point, or one point in each row, to evaluate first. The default recipe starts its local
+        searches there.
+    maximize : bool, default False
+        Search for the greatest value instead.
+    constrained : bool, default False
+        `tell` also takes the constraint violations of each point.
+    equality_tolerance : float, optional
+        An equality counts as met within this distance. If you give it, `tell` takes the equalities
+        separately from the violations, so that the recipe can relax them.
+    integrality : array_like of bool, optional
+        True for each variable that takes only whole numbers.
+    log : bool or array_like of bool, optional
+        True for each variable that is searched on a logarithmic scale. Its bounds must be positive.
+    target : float, optional
+        Stop at a value that is at least this good.
+    tol, atol : float, optional
+        Stop when the values of the personal bests have a standard deviation of at most
+        `atol + tol * abs(mean)`. If you give only one of the two, the other is 0.
+    patience : int, optional
+        Stop after this many evaluations without a new best point. The count begins at the first
+        move.
+    noisy : bool, default False
+        Keep 20% of the budget, and at most 10,000 points, to evaluate the best points again. The
+        result's `fun` is then an unbiased mean, with a `standard_error`.
+    cache : bool, default False
+        Remember the values of the last 250,000 points, and do not ask for them again.
+    size : int, optional
+        The number of particles at the start. By default, that of the recipe.
+    update : {"asynchronous", "synchronous"}, optional
+        An asynchronous search asks for one point at a time. A synchronous search asks for up to one
+        point for each particle. By default the recipe decides.
+
+    See Also
+    --------
+    minimize : The same search in one call.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> optimizer = lpso.Optimizer([(-5, 5)], budget=2000, seed=1)
     >>> while not optimizer.done:
     ...     points = optimizer.ask()
     ...     optimizer.tell([(x[0] - 1) ** 2 for x in points])
     >>> optimizer.result.x.round(3)
     array([1.])
-
-    The arguments mean what they do for `minimize`. An asynchronous recipe asks for one point at a
-    time; `update="synchronous"` asks for up to a swarm of them. If `constrained`, `tell` also
-    takes each point's violation. With an `equality_tolerance`, it takes the equalities apart from
-    that, so that the recipe can relax them.
     """
 
     def __init__(
@@ -132,17 +183,30 @@ class Optimizer:
 
     @property
     def result(self) -> Result:
-        """The best point so far, as `minimize` reports it."""
+        """The `Result` so far, as `minimize` reports it."""
         self._run.stop = None if self.done else Stop("The search is under way.", Status.UNFINISHED)
         return self._run.result()
 
     @property
     def pending(self) -> Matrix:
-        """The points that were asked for and have no values yet, if any."""
+        """The points that were asked for and have no values yet, one in each row."""
         return self._run.task.points(self._positions[: None if self._answerable else 0])
 
     def ask(self) -> Matrix:
-        """The next points to evaluate, one a row. A search that has only settled goes on."""
+        """Give the next points to evaluate.
+
+        If the search has no budget and has stopped for lack of progress, asking makes it go on.
+
+        Returns
+        -------
+        ndarray of shape (n, dim)
+            One point in each row. n can change from call to call.
+
+        Raises
+        ------
+        InputError
+            If the search is done, or the last points have not been told their values.
+        """
         if self.done and self._run.search.ledger.settled:
             self._run.search.ledger.settled = False
             self._begin(self._run)
@@ -163,11 +227,22 @@ class Optimizer:
         *,
         equalities: ArrayLike | None = None,
     ) -> None:
-        """Give the values of the points last asked for, in order; NaN for one that failed.
+        """Take the values of the points that were last asked for.
 
-        `violations` has a number for each point, or a row of them: 0 or less where a constraint is
-        met, and otherwise the amount by which it is broken. `equalities` has the same shape, with
-        numbers that should be 0. A refused call changes nothing.
+        Parameters
+        ----------
+        values : array_like of shape (n,)
+            The values, in the order of the points. Give NaN for an evaluation that failed.
+        violations : array_like of shape (n,) or (n, m), optional
+            For each point, 0 or less where a constraint is met, and otherwise the amount by which
+            it is broken. Only for a constrained search.
+        equalities : array_like of shape (n,) or (n, m), optional
+            For each point, the numbers that should be 0. Only with an `equality_tolerance`.
+
+        Raises
+        ------
+        InputError
+            If no points are waiting, or an argument is wrong. A refused call changes nothing.
         """
         if not self._answerable:
             raise InputError("no points are waiting for values: call ask before each tell")
@@ -192,16 +267,41 @@ class Optimizer:
         self._find_questions(run.deliver())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole state to a file, at any moment, even between `ask` and `tell`."""
+        """Write the whole state to a file. This also works between `ask` and `tell`.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file. It is replaced in one step.
+        """
         save_checkpoint(
             as_path(path, "a checkpoint", file=True), self._run, {"asked": self._answerable}
         )
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Optimizer:
-        """Go on from a file of `save` or `minimize`.
+        """Go on with a search that was saved.
 
-        If points were waiting, either tell their values, or ask for the same points again.
+        If points were waiting for values, either tell their values or ask for them again.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A file from `save`, or a checkpoint of `minimize`.
+
+        Returns
+        -------
+        Optimizer
+            The search as it was saved.
+
+        Examples
+        --------
+        >>> import lpso
+        >>> optimizer = lpso.Optimizer([(-5, 5)], recipe="pso", seed=1)
+        >>> points = optimizer.ask()
+        >>> optimizer.save("search.npz")
+        >>> lpso.Optimizer.load("search.npz").pending.tolist() == points.tolist()
+        True
         """
         saved = Checkpoint(as_path(path, "a checkpoint", file=True))
         run = RunState(saved.task, reports_generations=saved.task.tol is not None)

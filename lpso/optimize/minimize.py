@@ -66,66 +66,144 @@ def minimize(
     trace_length: int = 500,
     progress: bool = False,
 ) -> Result:
-    """Search a box for the point with the least value.
+    """Search a box for the point at which a function has its least value.
 
-    >>> minimize(lambda x: (x[0] - 1) ** 2, [(-5, 5)], seed=1).x.round(3)
-    array([1.])
+    Parameters
+    ----------
+    fun : callable or Problem
+        The objective. `fun(x, *args)` takes a point of shape (dim,) and returns a number. Values
+        that are not finite rank last. A numba function runs inside the compiled loop. A `Problem`
+        brings its own bounds, constraints, integer variables and `maximize`.
+    bounds : sequence of pairs, pandas.DataFrame or scipy.optimize.Bounds
+        One (low, high) pair for each variable. Bounds must be finite. Equal bounds fix a variable.
+        Leave them out for a `Problem`.
+    args : tuple, optional
+        Further arguments for `fun`.
+    recipe : str, path-like or Recipe, default "hybrid"
+        The algorithm: the name of a shipped recipe, the path of a recipe file, or a `Recipe`.
+    budget : int, optional
+        The number of points to try. By default it is 10,000 for each variable, and at most a
+        million. Without a budget, the default recipe stops sooner if it has made no progress for a
+        long time.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same run. By default a new seed is drawn, and is given as
+        `result.seed`.
+    x0 : array_like, optional
+        A point, or one point in each row, to evaluate first. The default recipe starts its local
+        searches there.
+    maximize : bool, optional
+        Search for the greatest value instead.
+    constraints : constraint or list of constraints, optional
+        SciPy's `LinearConstraint`, `NonlinearConstraint` or `Bounds`, or a dictionary as for
+        `scipy.optimize.minimize`. Except in polishing, `fun` is called only at points that meet
+        every inequality.
+    equality_tolerance : float, optional
+        An equality counts as met within this distance. By default, 1e-4.
+    integrality : array_like of bool, optional
+        True for each variable that takes only whole numbers.
+    log : bool or array_like of bool, optional
+        True for each variable that is searched on a logarithmic scale. Its bounds must be positive.
+    target : float, optional
+        Stop at a value that is at least this good.
+    tol, atol : float, optional
+        Stop when the values of the personal bests have a standard deviation of at most
+        `atol + tol * abs(mean)`. If you give only one of the two, the other is 0.
+    max_time : float, optional
+        Stop after this many seconds.
+    patience : int, optional
+        Stop after this many evaluations without a new best point. The count begins at the first
+        move.
+    callback : callable, optional
+        It is called after each generation with the `Result` so far. It stops the run if it returns
+        True or raises `StopIteration`. SciPy's form `callback(x, convergence)` also works.
+    polish : bool, default False
+        Keep 30% of the budget for a local solver that starts from the best points: L-BFGS-B, or
+        SLSQP if there are constraints. The result is never worse or less feasible than the best
+        point of the swarm.
+    noisy : bool, default False
+        Keep 20% of the budget, and at most 10,000 points, to evaluate the best points again. The
+        result's `fun` is then an unbiased mean, with a `standard_error`.
+    cache : bool, default False
+        Remember the values of the last 250,000 points, and do not call `fun` at them again.
+    timeout : float, optional
+        The time limit for one evaluation, in seconds. Evaluations then run in a worker process.
+    on_error : {"raise", "skip"}, default "raise"
+        What happens if an evaluation raises an exception, passes the time limit or kills its
+        worker. With "skip", the point ranks last and the run goes on. The result's `skipped` counts
+        such points.
+    vectorized : bool, default False
+        `fun` takes one point in each column, shape (dim, n), and returns n values, as in SciPy.
+    batch : bool, default False
+        `fun` takes one point in each row, shape (n, dim), and returns n values.
+    workers : int or callable, optional
+        Evaluate in parallel: a number of processes, -1 for one on each core, or a function like
+        `map`.
+    size : int, optional
+        The number of particles at the start. By default, that of the recipe.
+    update : {"asynchronous", "synchronous"}, optional
+        Whether particles move one at a time or all together. By default the recipe decides, except
+        that `vectorized`, `batch` and `workers` make it synchronous.
+    checkpoint : str or path-like, optional
+        A file in which to save the run. If the file exists, the run goes on from it.
+    checkpoint_every : float, default 60
+        The seconds between two saves.
+    trace : bool or "positions", default False
+        Keep the history of the run as `result.trace`. With "positions", it also holds the positions
+        of the particles.
+    trace_length : int, default 500
+        The greatest number of samples in a trace. They cover the whole run evenly.
+    progress : bool, default False
+        Show a progress bar.
 
-    Args:
-        fun: `fun(x, *args)` gives a number; or a `Problem`, which brings its own bounds,
-            constraints, integers and sense. A numba function runs inside the compiled loop.
-            Values that are not finite rank last.
-        bounds: A (low, high) pair for each variable, a DataFrame or a `scipy.optimize.Bounds`.
-        args: Further arguments for `fun`.
-        recipe: The algorithm: a name, the path of a recipe file, or a `Recipe`. The default's
-            swarm shrinks as the budget is spent.
-        budget: The points to try. By default 10,000 a variable, and at most a million; the default
-            recipe then stops sooner if it has long made no progress.
-        seed: The same seed gives the same run. By default a new one, given as `result.seed`.
-        x0: A point, or one a row, to evaluate first. The default recipe searches from there.
-        maximize: Seek the greatest value instead.
-        constraints: SciPy's `LinearConstraint`, `NonlinearConstraint` or `Bounds`, or a list of
-            them. Except in polishing, `fun` is called only where every inequality is met.
-        equality_tolerance: How far from its value an equality may be. By default 1e-4.
-        integrality: True for each variable that takes only whole numbers.
-        log: True for each variable whose logarithm is to be searched. Its bounds must be positive.
-        target: Stop at a value as good as this.
-        tol: Stop when the values of the personal bests have a standard deviation of at most
-            `atol + tol * abs(mean)`. If only one of the two is given, the other is 0.
-        atol: See `tol`.
-        max_time: Stop after this many seconds.
-        patience: Stop after this many evaluations without a new best, from the first move on.
-        callback: Gets the result so far after each generation. It stops the run by returning True
-            or raising `StopIteration`.
-        polish: Keep 30% of the budget for L-BFGS-B, or SLSQP if there are constraints, from the
-            best points. The result is never worse or less feasible than the swarm's.
-        noisy: Keep 20% of the budget to evaluate the best points again. The result's `fun` is then
-            an unbiased mean, with a `standard_error`.
-        cache: Do not call `fun` again at any of the last 250,000 points.
-        timeout: The most seconds for one evaluation, which then runs in a worker process.
-        on_error: With "skip", a point ranks last if its evaluation raises, times out or kills its
-            worker. The result's `skipped` counts such points.
-        vectorized: `fun` takes one point a column, shape (dim, n), and gives n values.
-        batch: `fun` takes one point a row, shape (n, dim), and gives n values.
-        workers: A number of processes, -1 for one a core, or a function like `map`.
-        size: The number of particles at the start, instead of the recipe's.
-        update: Instead of the recipe's. Without it, `vectorized`, `batch` and `workers` make the
-            recipe synchronous, with a warning.
-        checkpoint: A file to save the run in, and to go on from if it exists.
-        checkpoint_every: The seconds between two saves.
-        trace: Keep the run's history as `result.trace`; "positions" keeps those too.
-        trace_length: The most samples that a trace holds.
-        progress: Show a progress bar.
+    Returns
+    -------
+    Result
+        The best point `x`, its value `fun`, and the other fields of SciPy's `OptimizeResult`.
 
-    Returns:
-        SciPy's `OptimizeResult`, with `x`, `fun`, `nfev`, `nit`, `success`, `status`, `message`,
-        `seed`, `skipped`, `population` and `population_energies`. Constraints add `violation`,
-        `constr`, `maxcv` and `constr_violation`; a problem with a known optimum adds `error`.
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or `fun` returns something that is not a number.
+    BaseException
+        Whatever `fun` raises, or `KeyboardInterrupt` on Ctrl-C. The exception has the result so far
+        as its attribute `result`, and the point that was being evaluated as `point`.
 
-    Raises:
-        InputError: For a wrong argument, or a wrong value from `fun`.
-        BaseException: Whatever `fun` raises, or KeyboardInterrupt on Ctrl-C. It has the result so
-            far as its `result`, and the point that was being evaluated as its `point`.
+    Warns
+    -----
+    SynchronousWarning
+        If an asynchronous recipe is made synchronous, and `update` was not given.
+
+    See Also
+    --------
+    Optimizer : The same search, with the loop in your own code.
+    scipy_method : The same search, as a method of SciPy's `minimize`.
+    run_study : Many runs, stored and compared.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> def cost(x):
+    ...     return (x[0] - 1) ** 2 + (x[1] + 2) ** 2
+    >>> result = lpso.minimize(cost, [(-5, 5), (-5, 5)], budget=2000, seed=1)
+    >>> result.x.round(3)
+    array([ 1., -2.])
+    >>> result.nfev
+    2000
+
+    The original PSO, with an integer variable and the constraint x[0] + x[1] >= 1.5:
+
+    >>> from scipy.optimize import LinearConstraint
+    >>> result = lpso.minimize(
+    ...     cost,
+    ...     [(-5, 5), (-5, 5)],
+    ...     recipe="pso",
+    ...     constraints=LinearConstraint([1, 1], lb=1.5),
+    ...     integrality=[True, False],
+    ...     budget=10_000,
+    ...     seed=1,
+    ... )
+    >>> result.x.round(2)
+    array([ 2. , -0.5])
     """
     problem, form = fun if isinstance(fun, Problem) else None, as_form(vectorized, batch)
     args, constraints = as_args(args, fun), listed(constraints)

@@ -12,7 +12,66 @@ _FIRST = ("message", "success", "fun", "x", "nfev", "nit")
 
 
 class Result(OptimizeResult):
-    """What a search found: SciPy's dictionary, whose keys are also attributes."""
+    """What a search found: SciPy's `OptimizeResult`, a dictionary whose keys are also attributes.
+
+    Attributes
+    ----------
+    x : ndarray of shape (dim,)
+        The best point that was evaluated.
+    fun : float
+        The value at `x`. With `noisy`, it is the mean of several evaluations.
+    nfev : int
+        The number of points at which the objective was evaluated.
+    nit : int
+        The number of generations after the first.
+    success : bool
+        Whether `status` is 0. Spending the budget is a normal end, and does not prove an optimum.
+    status : int
+        0 for a success. 1: the target was missed. 2: no point was feasible. 3: no value was finite.
+        4: the run is unfinished. 99: a callback stopped the run.
+    message : str
+        Why the run ended.
+    seed : int
+        The seed that repeats the run.
+    population : ndarray of shape (size, dim)
+        The personal bests of the particles at the end. `x` need not be among them.
+    population_energies : ndarray of shape (size,)
+        Their values. NaN for a point that is infeasible, not finite or not evaluated.
+    skipped : int
+        The number of evaluations that failed and were skipped.
+    constr : list of ndarray
+        With constraints: the violations of each constraint at `x`.
+    violation : float
+        With constraints: the sum of those violations.
+    maxcv : float
+        With constraints: the largest of those violations.
+    constr_violation : float
+        The same as `maxcv`, under SciPy's other name.
+    error : float
+        For a problem with a known optimum: how much worse `fun` is than the optimum.
+    standard_error : float
+        With `noisy`: the standard error of `fun`.
+    cached : int
+        With `cache`: the number of points that needed no evaluation.
+    convergence : float
+        In a callback: the tolerance divided by the spread of the values, as in SciPy's
+        `differential_evolution`.
+    trace : dict
+        With `trace`: the history of the run, as columns of equal length.
+
+    See Also
+    --------
+    minimize : Returns a result.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> result = lpso.minimize(lambda x: x[0] ** 2, [(-1, 1)], recipe="pso", budget=500, seed=1)
+    >>> result.message
+    'The budget of 500 evaluations is spent.'
+    >>> result["nfev"]
+    500
+    """
 
     x: Vector
     fun: float
@@ -24,21 +83,15 @@ class Result(OptimizeResult):
     seed: int
     population: Matrix
     population_energies: Vector
-    #: Only with constraints.
     constr: list[Vector]
     violation: float
     maxcv: float
     constr_violation: float
-    #: Only for a problem with a known optimum.
     error: float
-    #: Only with `noisy`.
     standard_error: float
-    #: The evaluations that failed and were passed over, and the points that the cache answered.
     skipped: int
     cached: int
-    #: Only in a callback.
     convergence: float
-    #: Only with `trace`.
     trace: dict[str, Any]
 
     def _repr_html_(self) -> str:

@@ -20,11 +20,45 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     **options: Any,
 ) -> Any:
-    """For `scipy.optimize.minimize(fun, x0, method=lpso.scipy_method, bounds=...)`.
+    """Run lpso as the `method` of `scipy.optimize.minimize`.
 
-    Its `options` are the keywords of `lpso.minimize`. SciPy's `maxfev` is taken as `budget` and
-    `disp` as `progress`. Derivatives are not used. An `x0` outside the bounds is moved onto them,
-    as L-BFGS-B does, since `basinhopping` steps there.
+    SciPy calls this function for you. Derivatives are not used.
+
+    Parameters
+    ----------
+    fun : callable
+        The objective, `fun(x, *args)`.
+    x0 : array_like
+        A point to evaluate first. If it is outside the bounds it is moved onto them, as in
+        L-BFGS-B, because `basinhopping` can step outside.
+    args : tuple, optional
+        Further arguments for `fun`.
+    bounds : sequence of pairs or scipy.optimize.Bounds
+        The box to search. It is required.
+    callback : callable, optional
+        It is called after each generation with the best point. If its parameter is named
+        `intermediate_result`, it gets the result so far instead.
+    **options
+        The keywords of `lpso.minimize`. SciPy's `maxfev` is taken as `budget`, and `disp` as
+        `progress`. Other options give a warning.
+
+    Returns
+    -------
+    Result
+        The result of `lpso.minimize`.
+
+    See Also
+    --------
+    minimize : The same search, called directly.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> from scipy.optimize import minimize, rosen
+    >>> options = {"budget": 5000, "seed": 1}
+    >>> box = [(-2, 2), (-2, 2)]
+    >>> minimize(rosen, [0, 0], method=lpso.scipy_method, bounds=box, options=options).x.round(2)
+    array([1., 1.])
     """
     from scipy.optimize import OptimizeWarning
 

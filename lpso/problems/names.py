@@ -34,12 +34,54 @@ def _entries() -> dict[str, Entry]:
 
 
 def catalogue() -> list[Entry]:
-    """Every problem that has a name, with its `name`, `title` and `dims`."""
+    """List all the built-in problems.
+
+    Returns
+    -------
+    list of Entry
+        One record for each problem, with its `name`, `suite`, `title` and allowed `dims`.
+
+    See Also
+    --------
+    suite : The names in one suite.
+
+    Examples
+    --------
+    >>> from lpso.problems import catalogue
+    >>> [entry.dims for entry in catalogue() if entry.name == "cec2022/f1"]
+    ['2, 10, 20']
+    """
     return list(_entries().values())
 
 
 def suite(name: str) -> list[str]:
-    """The full names of a suite's problems, in order: `suite("cec2013")`."""
+    """List the full names of the problems in a suite.
+
+    Parameters
+    ----------
+    name : str
+        The suite, such as "classic", "cec2017" or "bbob".
+
+    Returns
+    -------
+    list of str
+        The names in order, as `get_problem` takes them.
+
+    Raises
+    ------
+    InputError
+        If there is no such suite.
+
+    See Also
+    --------
+    catalogue : The problems of all suites.
+
+    Examples
+    --------
+    >>> from lpso.problems import suite
+    >>> suite("cec2013")[:2]
+    ['cec2013/f1', 'cec2013/f2']
+    """
     wanted = str(name).strip().lower().rstrip("/")
     names = [entry.name for entry in catalogue() if entry.suite == wanted]
     if not names:
@@ -55,14 +97,44 @@ def get_problem(
     data: str | os.PathLike[str] | None = None,
     noise: bool = True,
 ) -> Problem:
-    """The problem of that name, such as "classic/rastrigin" or "cec2013/f12".
+    """Make the built-in problem of this name.
 
-    Args:
-        dim: Its dimension, which may be left out if it has only one.
-        instance: Which instance of a bbob problem; by default the first.
-        data: A folder of CEC data files. By default the one that the environment variable
-            LPSO_CEC_DATA names, or else the files that the `cec` extra installs.
-        noise: False switches off the noise of a noisy problem.
+    Parameters
+    ----------
+    name : str
+        The suite and the problem, such as "classic/rastrigin" or "cec2013/f12". The command
+        `lpso list problems` prints all names.
+    dim : int, optional
+        The dimension. You may leave it out if the problem has only one.
+    instance : int, optional
+        The instance of a "bbob" problem. By default, the first.
+    data : str or path-like, optional
+        A folder of CEC data files. By default, the folder that the environment variable
+        `LPSO_CEC_DATA` names, or else the files that the extra `lpso[cec]` installs.
+    noise : bool, default True
+        False switches off the noise of a noisy problem.
+
+    Returns
+    -------
+    Problem
+        The problem, with a compiled function.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the dimension is not allowed, or the data files are missing.
+
+    See Also
+    --------
+    lpso.Problem : A problem of your own.
+    lpso.problems.suite : The names in a suite.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> sphere = lpso.get_problem("classic/sphere", dim=2)
+    >>> sphere([3, 4]), sphere.optimum
+    (25.0, 0.0)
     """
     entry = _find(name)
     if dim is None and len(entry.allowed) > 1:

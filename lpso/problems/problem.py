@@ -24,27 +24,62 @@ def _as_given(given: Any) -> Any:
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class Problem:
-    """A function to minimise. Call it with one point, or with one point a row.
+    """A function to optimise, with its box and what is known about its optimum.
 
-    >>> problem = Problem(lambda x: abs(x).sum(), [(-1, 1)] * 3, optimum=0)
+    Call it with one point, or with one point in each row. A problem is immutable, and each
+    parameter is also an attribute.
+
+    Parameters
+    ----------
+    function : callable
+        It takes one point and returns f(x) - `bias`. The built-in problems have a compiled function
+        here.
+    bounds : array_like of shape (dim, 2)
+        The search box: one (low, high) pair for each variable.
+    name : str, default "custom"
+        The name in studies and reports.
+    bounded : bool, default True
+        If False, the search may leave the box.
+    start : array_like of shape (dim, 2), optional
+        The box in which a swarm starts. By default, the search box.
+    optimum : float, optional
+        The best value of f, if it is known. The error of a run is measured from it.
+    solution : array_like of shape (dim,), optional
+        A point at which f has that value.
+    bias : float, default 0
+        A constant that is added to `function`. Keeping it apart lets an error as small as 1e-27
+        survive rounding.
+    floor : float, default 0
+        Errors below this come from rounding, so comparisons treat them as equal.
+    accuracy : float, default 1e-8
+        A run counts as a success if its error is at most this.
+    noisy : bool, default False
+        Whether two evaluations of one point can differ.
+    batch : bool, default False
+        Whether `function` also takes one point in each row.
+    instance : int, optional
+        The number of the instance, in a suite that has instances.
+    constraints : constraint or list of constraints, optional
+        As for `lpso.minimize`. Each is called with one point at a time.
+    equality_tolerance : float, default 1e-4
+        An equality counts as met within this distance.
+    integrality : array_like of bool, optional
+        True for each variable that takes only whole numbers.
+    maximize : bool, default False
+        Whether the greatest value is wanted. `optimum` is then that value.
+
+    See Also
+    --------
+    lpso.get_problem : A built-in problem, by its name.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> problem = lpso.Problem(lambda x: abs(x).sum(), [(-1, 1)] * 3, optimum=0)
     >>> problem([0.5, 0.25, 0])
     0.75
-
-    Attributes:
-        function: f(x) - bias, as a compiled `Function` or a Python callable of one point.
-            Leaving the bias out lets an error of 1e-27 survive.
-        bounds: The search box, a (low, high) row for each coordinate. If `bounded` is false the
-            search may leave it.
-        start: The box in which a swarm starts; by default the search box.
-        optimum: The least value of f, if known, and `solution` a point that has it.
-        floor: Errors below this are rounding, and cannot be told apart.
-        accuracy: A run succeeds when its error is at most this.
-        noisy: Whether two evaluations of one point can differ.
-        batch: Whether a Python `function` also takes one point a row.
-        instance: Which instance it is, in a suite that has them.
-        constraints: As for `minimize`, with its `equality_tolerance`. They take one point each.
-        integrality: True for each variable that takes only whole numbers.
-        maximize: Whether the greatest value is sought. `optimum` is then that value.
+    >>> lpso.minimize(problem, recipe="pso", budget=5000, seed=1).error < 1e-3
+    True
     """
 
     function: Function | Callable[..., Any]
@@ -91,23 +126,40 @@ class Problem:
 
     @property
     def dim(self) -> int:
+        """The number of variables."""
         return len(self.bounds)
 
     @property
     def compiled(self) -> bool:
+        """Whether the function runs as compiled code, as those of the built-in problems do."""
         return isinstance(self.function, Function)
 
     @property
     def checked_constraints(self) -> Constraints:
+        """The constraints in the form that a run evaluates.
+
+        :meta private:
+        """
         return Constraints(self.constraints, self.dim, self.equality_tolerance)
 
     def rounded(self, x: Vector) -> Vector:
-        """The nearest point whose integer variables are whole."""
+        """Round the integer variables of a point to the nearest whole numbers.
+
+        Parameters
+        ----------
+        x : ndarray of shape (dim,)
+            The point.
+
+        Returns
+        -------
+        ndarray of shape (dim,)
+            A rounded copy.
+        """
         return np.where(self.integrality, np.rint(x) + 0.0, x)
 
     @property
     def fingerprint(self) -> str:
-        """A digest of the function and the constraints, with their data, and of the settings."""
+        """A digest of the function, the constraints and the settings, which keys stored runs."""
         from lpso.engine.fingerprint import fingerprint
 
         facts = (self.bounded, self.optimum, self.bias, self.accuracy)
@@ -117,7 +169,20 @@ class Problem:
         return fingerprint(self.function, facts, self.bounds, self.start, sense, limits)
 
     def __call__(self, x: ArrayLike, *, seed: int | None = None) -> Any:
-        """f at one point, or at each row. `seed` fixes the noise of a noisy problem."""
+        """Evaluate f, with its bias.
+
+        Parameters
+        ----------
+        x : array_like of shape (dim,) or (n, dim)
+            One point, or one point in each row.
+        seed : int, optional
+            For a built-in noisy problem, or one from `add_noise`: the seed of the noise.
+
+        Returns
+        -------
+        float or ndarray of shape (n,)
+            The value of each point.
+        """
         points = as_floats(x, "a point")
         if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
             raise InputError(
@@ -130,7 +195,10 @@ class Problem:
         return float(values[0]) if points.ndim == 1 else values
 
     def objective(self, seed: Any) -> Function | Callable[..., Any]:
-        """`function` for one run. Noise added to a Python function is drawn from `seed`."""
+        """`function` for one run. Noise added to a Python function is drawn from `seed`.
+
+        :meta private:
+        """
         return seeded(self.function, seed)
 
     @functools.cached_property
@@ -138,7 +206,10 @@ class Problem:
         return self.evaluator(None)
 
     def evaluator(self, seed: int | None) -> Callable[[Matrix], Vector]:
-        """`function` for one run, at one point a row."""
+        """`function` for one run, at one point in each row.
+
+        :meta private:
+        """
         function = self.objective(seed)
         if isinstance(function, Function):
             from lpso.engine.runtime.objective import CompiledObjective

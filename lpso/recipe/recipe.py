@@ -60,34 +60,99 @@ _TAKEN_AS_THEY_ARE = (
 
 @attrs.frozen(kw_only=True, slots=False)
 class Recipe:
-    """An algorithm. Two recipes are equal if they do the same, whatever their labels."""
+    """A whole algorithm, as an immutable tree of components.
+
+    Get one from `load_recipe`, and change it with `replace`. `print(recipe)` draws the tree. Two
+    recipes are equal if they have the same components and settings, whatever their `title`,
+    `source`, `note` and `references`. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    title : str, optional
+        The name in reports.
+    source : str, optional
+        Where the algorithm was published.
+    note : str, optional
+        A caveat, which is shown wherever the recipe is shown.
+    references : sequence of str, optional
+        Keys of lpso's bibliography, or whole BibTeX entries.
+    size : int or Schedule, default 40
+        The number of particles at the start. The only schedule allowed is `by-dimension`.
+    update : {"asynchronous", "synchronous"}, default "asynchronous"
+        Whether each particle is evaluated before the next one moves, or all are evaluated together.
+    order : {"index", "random"}, default "index"
+        The order in which the particles take their turns in a generation.
+    operator : Operator
+        What a particle does in its turn.
+    steps : Named, optional
+        Extra turns that some particles take at the start of a generation.
+    refiner : Refiner, optional
+        What follows a move that improved a particle. By default, nothing.
+    boundary : Boundary, optional
+        What happens to a point outside the box. By default, `clip`.
+    initialiser : Initialiser, optional
+        Where the swarm starts. By default, `uniform`.
+    restart : Restart, optional
+        When the search begins again with a new swarm. By default, never.
+    stop : Restart, optional
+        When a run that was given no budget ends early. By default, never.
+    population : Population, optional
+        How the number of particles changes. By default it is constant.
+    constraint_handling : ConstraintHandling, optional
+        How far equality constraints are relaxed. By default they are not.
+    shared : Named, optional
+        Components that several slots use, by writing "@name".
+
+    See Also
+    --------
+    load_recipe : Read a recipe by its name or from a file.
+    grid : Make many variants of a recipe.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> pso = lpso.load_recipe("pso")
+    >>> ring = pso.replace({"operator.pulls.social.exemplar.topology": "ring"})
+    >>> ring.get("operator.pulls.social.exemplar.topology.radius")
+    1
+    >>> ring == pso
+    False
+    """
 
     title: str = attrs.field(default="", eq=False)
     source: str = attrs.field(default="", eq=False)
-    #: A caveat, shown wherever the recipe is.
     note: str = attrs.field(default="", eq=False)
-    #: Keys of lpso's bibliography, or whole BibTeX entries.
     references: tuple[str, ...] = attrs.field(default=(), eq=False)
 
     size: int | ByDimension = setting(
-        40, "the number of particles", within=(1, LARGEST_SWARM), tune=(10, 200), log=True
+        40,
+        "N, the number of particles at the start",
+        within=(1, LARGEST_SWARM),
+        tune=(10, 200),
+        log=True,
     )
     update: Literal["asynchronous", "synchronous"] = setting(
-        "asynchronous", "one particle at a time, or all proposals before any value"
+        "asynchronous", "evaluate each particle before the next one moves, or evaluate all together"
     )
-    order: Literal["index", "random"] = setting("index", "of the turns in a generation")
+    order: Literal["index", "random"] = setting(
+        "index", "the order in which the particles take their turns in a generation"
+    )
     operator: Operator = setting(doc="what a particle does in its turn")
-    steps: Named[Step] = setting(Named({}), "what else happens as a generation begins")
-    refiner: Refiner = setting(NoRefiner(), "what follows a success")
-    boundary: Boundary = setting(Clip(), "what happens outside the box")
-    initialiser: Initialiser = setting(UniformStart(), "where the swarm starts")
-    restart: Restart = setting(Never(), "when the search begins again")
-    stop: Restart = setting(Never(), "when a run with no budget ends")
-    population: Population = setting(ConstantSize(), "how many particles there are")
-    constraint_handling: ConstraintHandling = setting(
-        FeasibilityFirst(), "how equalities are relaxed"
+    steps: Named[Step] = setting(
+        Named({}), "extra turns that some particles take at the start of a generation"
     )
-    shared: Named[Component] = setting(Named({}), 'components that slots refer to as "@name"')
+    refiner: Refiner = setting(NoRefiner(), "what follows a move that improved a particle")
+    boundary: Boundary = setting(Clip(), "what happens to a point outside the box")
+    initialiser: Initialiser = setting(UniformStart(), "where the swarm starts")
+    restart: Restart = setting(Never(), "when the search begins again with a new swarm")
+    stop: Restart = setting(Never(), "when a run that was given no budget ends early")
+    population: Population = setting(ConstantSize(), "how the number of particles changes")
+    constraint_handling: ConstraintHandling = setting(
+        FeasibilityFirst(), "how far equality constraints are relaxed"
+    )
+    shared: Named[Component] = setting(
+        Named({}), 'components that several slots use, by writing "@name"'
+    )
 
     def __attrs_post_init__(self) -> None:
         cited = (self.references,) if isinstance(self.references, str) else self.references
@@ -118,32 +183,102 @@ class Recipe:
     @classmethod
     @functools.cache
     def settings(cls) -> dict[str, Setting]:
-        """The recipe's own settings, described as a component's are."""
+        """The recipe's own settings, described as a component's are.
+
+        :meta private:
+        """
         hints = typing.get_type_hints(cls) | {"size": int}
         fields = [field for field in attrs.fields(cls) if field.name not in LABELS]
         found = {field.name: describe(cls, field, hints[field.name]) for field in fields}
         return found | {"size": attrs.evolve(found["size"], role=ByDimension)}
 
     def walk(self) -> Iterator[tuple[str, Component]]:
-        """Every component with its dotted path, outer ones first."""
+        """Go through all the components of the recipe, outer ones first.
+
+        Returns
+        -------
+        iterator of (str, component)
+            Each component with its dotted path.
+
+        Examples
+        --------
+        >>> import lpso
+        >>> pso = lpso.load_recipe("pso")
+        >>> [path for path, each in pso.walk() if each.role == "exemplar"]
+        ['operator.pulls.personal.exemplar', 'operator.pulls.social.exemplar']
+        """
         return walk(self)
 
     def get(self, path: str) -> Any:
-        """The setting or component at a dotted path."""
+        """Give the setting or the component at a path.
+
+        Parameters
+        ----------
+        path : str
+            Names joined by dots, such as "operator.inertia".
+
+        Returns
+        -------
+        object
+            A number, a word, a flag, a component or a collection of components.
+
+        Raises
+        ------
+        InputError
+            If the recipe has no such path.
+        """
         return tables.follow(self, path)
 
     def replace(self, changes: Mapping[str, Any]) -> Recipe:
-        """A copy with settings changed, each named by its dotted path.
+        """Make a copy of the recipe with some settings changed.
 
-        A value is a number, a word, a component, or a table as in a recipe file. A table changes
-        only what it names, unless it gives another kind. None removes a member of a collection.
+        Parameters
+        ----------
+        changes : mapping
+            A new value for each dotted path. The changes are made in order. A value is a number, a
+            word, the name of a kind, a component, or a dictionary like a table in a recipe file. A
+            dictionary changes only the settings that it names, unless it gives another `kind`. None
+            removes a member of a collection, or puts a setting back to its default.
+
+        Returns
+        -------
+        Recipe
+            The changed copy.
+
+        Raises
+        ------
+        InputError
+            If a path is unknown, or a value is not allowed there.
+
+        Examples
+        --------
+        >>> import lpso
+        >>> pso = lpso.load_recipe("pso")
+        >>> falling = {"kind": "linear", "start": 0.9, "end": 0.4}
+        >>> mine = pso.replace({"size": 20, "operator.inertia": falling, "boundary": "reflect"})
+        >>> mine.size, mine.get("operator.inertia.end"), mine.boundary.kind
+        (20, 0.4, 'reflect')
         """
         return tables.from_table(Recipe, tables.changed(self, changes))
 
     def swarm_size(self, dim: int) -> int:
+        """Give the recipe's `size` for a problem of this dimension.
+
+        Parameters
+        ----------
+        dim : int
+            The number of variables.
+
+        Returns
+        -------
+        int
+            The number of particles. A population that is fitted to the budget may start with
+            another number.
+        """
         return self.size if isinstance(self.size, int) else math.floor(min(self.size.at(dim), 1e18))
 
     def least_size(self) -> int:
+        """Give the smallest number of particles that all the components can work with."""
         return self._least_size
 
     @functools.cached_property
@@ -153,7 +288,18 @@ class Recipe:
         return max(each.least_size() for each in held if isinstance(each, Component))
 
     def check(self, dim: int) -> None:
-        """Refuse a swarm that is too small for its components, or too large for memory."""
+        """Check that the swarm is large enough for its components, and small enough for memory.
+
+        Parameters
+        ----------
+        dim : int
+            The number of variables.
+
+        Raises
+        ------
+        InputError
+            If the swarm is too small or too large in this dimension.
+        """
         size, least = self.swarm_size(dim), self.least_size()
         if size < least:
             raise SettingError("size", f"this recipe needs at least {least} particles, not {size}")
@@ -165,7 +311,10 @@ class Recipe:
             )
 
     def algorithm(self, dim: int, budget: int = 0, workers: int = 1, given: int = 0) -> Algorithm:
-        """The recipe as the engine takes it, for a run with `given` points to start from."""
+        """The recipe as the engine takes it, for a run with `given` points to start from.
+
+        :meta private:
+        """
         self.check(dim)
         parts, size, least = self._resolved, self.swarm_size(dim), self.least_size()
         if budget and (fitting := parts["population"].fitting_size(budget)):
@@ -189,21 +338,29 @@ class Recipe:
 
     @property
     def fingerprint(self) -> str:
-        """A digest of all that decides a run: settings, components' code and the engine."""
+        """A digest of the settings, the components' code and the engine, which keys stored runs."""
         values = [getattr(self, name) for name in self.settings()]
         return fingerprint(values, class_fingerprint(Refine), engine_fingerprint())
 
     def to_dict(self) -> dict[str, Any]:
-        """The recipe as plain data, with every setting written out."""
+        """Give the recipe as nested dictionaries, with every setting written out."""
         table = tables.to_table(self)
         return {"format": FORMAT} | {k: v for k, v in table.items() if k not in LABELS or v}
 
     def to_toml(self) -> str:
+        """Give the text of a recipe file, with every setting written out."""
         import tomli_w
 
         return tomli_w.dumps(self.to_dict())
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the recipe to a TOML file, with every setting written out.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file. If it exists, it is replaced.
+        """
         try:
             write_atomically(as_path(path, "a recipe's file"), self.to_toml().encode())
         except OSError as error:
@@ -211,14 +368,50 @@ class Recipe:
 
     @classmethod
     def from_toml(cls, text: str) -> Recipe:
+        """Read a recipe from the text of a recipe file.
+
+        Parameters
+        ----------
+        text : str
+            The TOML text.
+
+        Returns
+        -------
+        Recipe
+            The recipe that the text describes.
+
+        Examples
+        --------
+        >>> import lpso
+        >>> lpso.Recipe.from_toml("extends = 'pso' \\n size = 20").size
+        20
+        """
         return cls.from_dict(parse_toml(text, "recipe"))
 
     @classmethod
     def from_dict(cls, table: Mapping[str, Any]) -> Recipe:
+        """Read a recipe from nested dictionaries.
+
+        Parameters
+        ----------
+        table : mapping
+            The keys and values of a recipe file, as `to_dict` gives them.
+
+        Returns
+        -------
+        Recipe
+            The recipe that the dictionaries describe.
+        """
         return build(cls, table, "recipe", None)
 
     def to_bibtex(self) -> str:
-        """The recipe's references."""
+        """Give the recipe's references as BibTeX text.
+
+        Raises
+        ------
+        InputError
+            If the recipe has no references.
+        """
         if not self.references:
             raise InputError(f"{self.title or 'the recipe'} has no `references`")
         return bibtex(*self.references)
@@ -231,5 +424,35 @@ class Recipe:
 
 
 def load_recipe(recipe: str | os.PathLike[str] | Recipe) -> Recipe:
-    """The recipe with this name, or in this file. A `Recipe` is returned as it is."""
+    """Read a shipped recipe or a recipe file.
+
+    Parameters
+    ----------
+    recipe : str, path-like or Recipe
+        A name that `lpso list recipes` prints, or the path of a TOML file. A `Recipe` is returned
+        as it is.
+
+    Returns
+    -------
+    Recipe
+        The recipe. A recipe file runs no code.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the file has a mistake. The message gives the path of the wrong
+        setting.
+
+    See Also
+    --------
+    Recipe.replace : Change the settings of a recipe.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> pso = lpso.load_recipe("pso")
+    >>> pso.replace({"size": 20}).save("small.toml")
+    >>> lpso.load_recipe("small.toml").size
+    20
+    """
     return load(Recipe, recipe)

@@ -25,11 +25,44 @@ def write_report(
     width: str | float = 2,
     formats: str | Iterable[str] = FIGURE_FORMATS,
 ) -> Path:
-    """Write the report of a study, by default into its own folder, and give the page's path.
+    """Write the report of a study: an HTML page, its tables and figures, and a LaTeX paper.
 
-    `reference`, by default the first variant, is held against each other one by `test`:
-    "rank-sum" (the default), "signed-rank" or "t". `study` chooses among those of a folder.
-    Figures are `width` columns wide, or a length such as "88mm", and come in each of `formats`.
+    It runs nothing, and it also works on an unfinished study.
+
+    Parameters
+    ----------
+    results : Results, str or path-like
+        The results of a study, or their folder.
+    out : str or path-like, optional
+        The folder for the report. By default, the folder of the results.
+    reference : str, optional
+        The variant that is tested against each of the others. By default, the first.
+    test : {"rank-sum", "signed-rank", "t"}, optional
+        The statistical test. By default, "rank-sum".
+    study : str or int, optional
+        The title or the number of a study, if the folder holds several. By default, the last that
+        was run.
+    width : {1, 2} or str, default 2
+        The width of the figures: one or two columns of a journal page, or a length such as "88mm".
+    formats : str or iterable of str, default ("pdf", "svg", "png")
+        The file formats of the figures.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the HTML page.
+
+    See Also
+    --------
+    export_results : Write the runs themselves, for other tools.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> study = lpso.Study("pso", "classic/sphere", dims=2, budget=500, runs=3)
+    >>> results = lpso.run_study(study, "results/small", workers=1)
+    >>> lpso.write_report(results, formats="svg").name
+    'report.html'
     """
     if not isinstance(results, Results):
         results = open_results(results, study)

@@ -46,14 +46,38 @@ def animate(
     frames: int = 80,
     **options: Any,
 ) -> "Result":
-    """Minimise a function of two variables, film the search into `file`, and give the result.
+    """Minimise a function of two variables, and save the search as an animation.
 
-    Args:
-        fun: A problem or its name, or a function with `bounds`.
-        file: Ends in .gif, .html, or .mp4 if ffmpeg is installed.
-        frames: At most so many. Early generations, where most happens, get more of them.
-        options: For `minimize`, such as `budget` and `seed`. The contours of a Python function
-            take 3,600 more evaluations.
+    It shows the particles, their personal bests and their exemplars over the contours of the
+    function.
+
+    Parameters
+    ----------
+    fun : Problem, str or callable
+        A problem, the name of a built-in problem, or a function. The contours of a Python function
+        cost 3,600 more evaluations.
+    file : str or path-like
+        The file to write. Its name ends in .gif or .html, or in .mp4 if ffmpeg is installed.
+    bounds : sequence of two pairs, optional
+        The box, if `fun` is a function.
+    recipe : str, path-like or Recipe, default "pso"
+        The algorithm.
+    frames : int, default 80
+        The greatest number of frames, up to 1,000. Most of them show the early generations, where
+        the swarm moves most.
+    **options
+        Keywords of `minimize`, such as `budget` and `seed`.
+
+    Returns
+    -------
+    Result
+        The result of the run, with its trace.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> lpso.animate("classic/rastrigin", "swarm.gif", budget=400, seed=1, frames=3).nfev
+    400
     """
     path, frames = (
         as_path(file, "the animation", file=True),

@@ -31,12 +31,46 @@ _GENERATIONS_PROBED = 4
 
 
 class ContractError(AssertionError):
-    """A component broke the contract of its role."""
+    """A component broke the contract of its role.
+
+    It is an `AssertionError`, so test runners report it as a failed test. Its message says what
+    went wrong, and in which swarm.
+
+    See Also
+    --------
+    check_component : Raises this error.
+    """
 
 
 def check_component(component: Component) -> None:
-    """Raise `ContractError`, saying what went wrong and when, unless a component of any role
-    keeps its contract. Give it the settings to be checked: `check_component(Mine(share=0.3))`.
+    """Check that a component keeps the contract of its role.
+
+    It checks the declaration, and then the component's methods in short runs. The runs cover both
+    kinds of updating, the smallest swarm, one dimension, equal bounds, NaN values, and a swarm that
+    shrinks or grows. A run must repeat under its seed, and from a checkpoint.
+
+    Parameters
+    ----------
+    component : component
+        An instance of any role, with the settings that you want to check.
+
+    Raises
+    ------
+    ContractError
+        If a check fails.
+    lpso.InputError
+        If `component` is not an instance of a component.
+
+    See Also
+    --------
+    lpso.component : Declare a component.
+    lpso.audit : Check a whole recipe for bias.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> pso = lpso.load_recipe("pso")
+    >>> lpso.testing.check_component(pso.get("operator.pulls.social.exemplar"))
     """
     if not isinstance(component, Component):
         raise InputError(f"check_component takes a component, as in Mine(), not {component!r}")

@@ -16,16 +16,19 @@ from lpso.engine.part import Matrix, Vector, helper, state
 
 @component("anywhere")
 class Anywhere(Learned):
-    """A fresh uniform point, in the box or in the range that the personal bests span.
+    """A new uniformly random point, in the box or in the range that the personal bests cover.
 
-    Borrowing ranges favours optima whose coordinates are equal. Hsieh et al. (2008).
+    With `borrows`, it favours optima whose coordinates are all equal. Hsieh et al. (2008).
     """
 
     within: Literal["box", "bests"] = setting(
-        "box", "the bests are those of the generation's start"
+        "box",
+        "draw in the box, or in the range of the personal bests at the start of the generation",
     )
     borrows: bool = setting(
-        False, "every coordinate takes the range of one drawn at random", neutral=False
+        False,
+        "all coordinates use the range of one coordinate, which is chosen at random",
+        neutral=False,
     )
 
     #: Where each range begins and ends.

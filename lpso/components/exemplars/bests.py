@@ -12,7 +12,7 @@ from lpso.engine.part import Vector, helper, state
 
 @component("personal-best")
 class PersonalBest(Exemplar):
-    """The best point that the particle has visited.
+    """The best point that the particle has visited: pbest.
 
     Kennedy and Eberhart (1995).
     """
@@ -26,7 +26,7 @@ class PersonalBest(Exemplar):
 
 @component("position")
 class Position(Exemplar):
-    """Where the particle is now: a start for `perturbed` or `mix`."""
+    """The particle's current position. It is useful inside `perturbed` or `mix`."""
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         copy(out, swarm.x[i])
@@ -50,13 +50,15 @@ class Learned(Exemplar):
 
 @component("neighbourhood-best")
 class NeighbourhoodBest(Learned):
-    """The best personal best among a particle's neighbours.
+    """The best personal best among the particle's neighbours: gbest or lbest.
 
     Kennedy and Eberhart (1995).
     """
 
-    topology: Topology = setting(Global(), "who the neighbours are")
-    pulls_holder: bool = setting(True, "whether the particle that holds it feels this pull too")
+    topology: Topology = setting(Global(), "the topology that gives each particle its neighbours")
+    pulls_holder: bool = setting(
+        True, "the best particle is pulled too; if false, its exemplar is its own position"
+    )
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         best = self.topology.best(swarm, i)
@@ -68,9 +70,10 @@ class NeighbourhoodBest(Learned):
 
 @component("archive-best")
 class ArchiveBest(Learned):
-    """The group's archive: its best personal best, or what a refiner or exchange has put there.
+    """The archive of the swarm or group: its best personal best, unless that has been replaced.
 
-    Li, Yang and Nguyen (2012), where it is abest.
+    A refiner or an exchange can put another point in the archive. Li, Yang and Nguyen (2012) call
+    it abest.
     """
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
@@ -79,16 +82,21 @@ class ArchiveBest(Learned):
 
 @component("blend")
 class Blend(Exemplar):
-    """A point between two exemplars.
+    """A point on the line between two exemplars.
 
         share first + (1 - share) second
 
     Shen et al. (2016), where the share is the learning factor.
     """
 
-    first: Exemplar = setting(PersonalBest(), "the exemplar at share 1")
-    second: Exemplar = setting(ArchiveBest(), "the exemplar at share 0")
-    share: Schedule = setting(0.5, "read for each coordinate", within=(-1, 2), tune=(0, 1))
+    first: Exemplar = setting(PersonalBest(), "the exemplar that has the weight `share`")
+    second: Exemplar = setting(ArchiveBest(), "the exemplar that has the weight 1 - `share`")
+    share: Schedule = setting(
+        0.5,
+        "the weight of `first`; a schedule is read for each coordinate",
+        within=(-1, 2),
+        tune=(0, 1),
+    )
 
     other = state("dim")
     shares = state("dim")

@@ -24,15 +24,23 @@ from lpso.engine.part import (
 
 @component("collected")
 class Collected(Learned):
-    """Each coordinate comes from a collection of the M best positions so far, with odds M, ..., 1.
+    """Each coordinate is copied from one of the M best positions so far, with weights M, ..., 1.
 
-    As each generation begins, the positions compete for places. By value, the lowest win. By gain,
-    the highest of (f_before - f) / exp(||x_before - x||) win. Xia et al. (2020), where they are the
-    elites and the profiteers.
+    At the start of each generation, the current positions compete for the M places. By "value", the
+    lowest values win. By "gain", the highest (f_before - f) / exp(||x_before - x||) win. Xia et al.
+    (2020) call these two collections the elites and the profiteers.
     """
 
-    by: Literal["value", "gain"] = setting("value", "what earns a place")
-    places: int = setting(10, "M", within=(1, 10_000), tune=(2, 40), log=True)
+    by: Literal["value", "gain"] = setting(
+        "value", "keep the positions with the best values, or those with the best gains"
+    )
+    places: int = setting(
+        10,
+        "M, the number of positions in the collection",
+        within=(1, 10_000),
+        tune=(2, 40),
+        log=True,
+    )
 
     points = state("places", "dim")
     #: The rows of `points` that are in use, best first, and their merits in that order.

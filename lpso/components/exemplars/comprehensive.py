@@ -40,25 +40,40 @@ def _if_frozen(exemplar: Any, extents: Extents) -> int:
 
 @component("comprehensive")
 class Comprehensive(Refreshed):
-    """Each coordinate follows the personal best of its own tutor: by chance another particle.
+    """Comprehensive learning: each coordinate follows the personal best of its own tutor.
 
-    At least one coordinate follows another. Liang et al. (2006).
+    The tutor of a coordinate is a selected particle with probability Pc, and otherwise the particle
+    itself. At least one coordinate follows another particle. The tutors are chosen again when the
+    particle stops improving. Liang et al. (2006).
     """
 
     probability: Schedule = setting(
         Spread(start=0.05, end=0.5, curve="exponential"),
-        "Pc, the chance that a coordinate's tutor is selected",
+        "Pc, the learning probability",
         within=(0, 1),
         tune=(0.02, 0.8),
     )
-    selection: Selection = setting(Tournament(), "who tutors")
-    gap: int = setting(7, "fruitless turns before new tutors", within=(0, math.inf), tune=(1, 20))
-    success_resets: bool = setting(True, "a better personal best clears the count of those turns")
-    counts_skipped: bool = setting(True, "a turn that is not evaluated is a fruitless one")
-    forced: Literal["other", "selected"] = setting(
-        "other", "the tutor of the one coordinate that must learn: any other, or a selected one"
+    selection: Selection = setting(Tournament(), "how a tutor is chosen")
+    gap: int = setting(
+        7,
+        "m, the refreshing gap: turns without improvement before new tutors are chosen",
+        within=(0, math.inf),
+        tune=(1, 20),
     )
-    frozen: bool = setting(False, "the exemplar is a copy, which ignores the tutors' later gains")
+    success_resets: bool = setting(
+        True, "an improved personal best sets the count of those turns back to 0"
+    )
+    counts_skipped: bool = setting(
+        True, "a turn that is not evaluated also counts as one without improvement"
+    )
+    forced: Literal["other", "selected"] = setting(
+        "other",
+        "if no coordinate follows another particle, one is given a random other tutor, or a "
+        "selected one",
+    )
+    frozen: bool = setting(
+        False, "the exemplar is a copy, which does not follow later improvements of the tutors"
+    )
 
     tutors = state("size", "dim", dtype=int, lasting=False)
     copies = optional(state("size", _if_frozen))

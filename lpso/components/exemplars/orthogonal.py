@@ -16,17 +16,23 @@ IDLE = -1
 
 @component("orthogonal")
 class Orthogonal(Refreshed):
-    """Each coordinate follows the personal or the neighbourhood best, as an experiment decides.
+    """Orthogonal learning: each coordinate follows the personal best or the neighbourhood best.
 
-    The experiment evaluates the 2^ceil(log2(D + 1)) rows of a two-level orthogonal array, then the
-    combination that their main effects predict, and keeps the best. A particle that is its own
-    neighbourhood's best pairs with another at random. Zhan et al. (2011).
+    An orthogonal experiment decides which. It evaluates the 2^ceil(log2(D + 1)) rows of a two-level
+    orthogonal array, and then the combination that their main effects predict. The best of these is
+    kept. A particle that is itself the best of its neighbourhood takes a random other particle as
+    its partner. Zhan et al. (2011).
     """
 
-    topology: Topology = setting(Global(), "who the neighbours are")
-    gap: int = setting(5, "G, fruitless turns before a new one", within=(1, math.inf), tune=(1, 20))
+    topology: Topology = setting(Global(), "the topology that gives each particle its neighbours")
+    gap: int = setting(
+        5,
+        "G, the reconstruction gap: turns without improvement before a new experiment",
+        within=(1, math.inf),
+        tune=(1, 20),
+    )
     keeps_partner: bool = setting(
-        False, "until the next experiment, follow the neighbour that was best in the last"
+        False, "follow the same neighbour until the next experiment, even if another becomes better"
     )
 
     social = state("size", "dim", dtype=bool)

@@ -15,12 +15,14 @@ from lpso.engine.part import Vector, helper, state
 
 @component("mean")
 class Mean(Learned):
-    """The centre of the swarm as the generation began.
+    """The centre of the swarm at the start of the generation.
 
     Cheng and Jin (2015).
     """
 
-    of: Literal["current", "best"] = setting("current", "positions or personal bests")
+    of: Literal["current", "best"] = setting(
+        "current", "take the mean of the current positions or of the personal bests"
+    )
 
     centre = state("dim")
 
@@ -40,13 +42,15 @@ class Mean(Learned):
 
 @component("demonstrator")
 class Demonstrator(Learned):
-    """Each coordinate is imitated from a particle selected for it.
+    """Social learning: each coordinate is copied from a particle that is selected for it.
 
     Cheng and Jin (2015).
     """
 
-    selection: Selection = setting(Better(), "who demonstrates")
-    of: Literal["current", "best"] = setting("current", "imitate positions or personal bests")
+    selection: Selection = setting(Better(), "how the demonstrator of a coordinate is chosen")
+    of: Literal["current", "best"] = setting(
+        "current", "copy the demonstrator's current position or its personal best"
+    )
 
     picks = state("dim", dtype=int, lasting=False)
 
@@ -57,16 +61,21 @@ class Demonstrator(Learned):
 
 @component("peer")
 class Peer(Learned):
-    """The personal best, or the position, of a selected peer.
+    """The personal best, or the position, of one selected particle.
 
-    Li, Yang and Nguyen (2012), algorithm 1, hand the move over: of the two, the particle with the
-    worse personal best flies towards the other's. If two turns of a synchronous generation move
-    one particle, both flights start from its old position and the later one stands.
+    With `hands_over`, the worse of the two particles moves towards the better, even if it is not
+    that particle's turn. Li, Yang and Nguyen (2012), algorithm 1. So two turns of a synchronous
+    generation can move the same particle. Both moves then start from its old position, and the
+    later one counts.
     """
 
-    selection: Selection = setting(Anyone(others=True), "who the peer is")
-    hands_over: bool = setting(True, "a peer that is no better moves instead", neutral=False)
-    of: Literal["current", "best"] = setting("best", "its position or its personal best")
+    selection: Selection = setting(Anyone(others=True), "how the peer is chosen")
+    hands_over: bool = setting(
+        True, "if the peer is not better, the peer moves instead of the particle", neutral=False
+    )
+    of: Literal["current", "best"] = setting(
+        "best", "use the peer's current position or its personal best"
+    )
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         points, values = (swarm.best_x, swarm.best_f) if self.of == "best" else (swarm.x, swarm.f)
@@ -78,15 +87,16 @@ class Peer(Learned):
 
 @component("fully-informed")
 class FullyInformed(Learned):
-    """All K neighbours pull at once. It makes its own draws, so its pull needs `draw = "none"`.
+    """The personal bests p_k of all K neighbours pull the particle at once.
 
         x + (1 / K) sum over k of r_k (p_k - x)
 
-    Mendes, Kennedy and Neves (2004).
+    It draws its own uniform vectors r_k, so give its pull `draw = "none"`. Mendes, Kennedy and
+    Neves (2004).
     """
 
-    topology: Topology = setting(Ring(), "who the neighbours are")
-    includes_self: bool = setting(False, "the particle's own best pulls too")
+    topology: Topology = setting(Ring(), "the topology that gives each particle its neighbours")
+    includes_self: bool = setting(False, "the particle's own personal best also pulls")
 
     informants = state("size", dtype=int, lasting=False)
 
@@ -106,7 +116,7 @@ class FullyInformed(Learned):
 
 @component("fitness-distance-ratio")
 class FitnessDistanceRatio(Learned):
-    """Each coordinate follows the personal best that gains most for its distance there.
+    """Each coordinate follows the personal best that offers most improvement for its distance.
 
         the p_jd with the greatest (f(p_i) - f(p_j)) / |p_id - p_jd|
 

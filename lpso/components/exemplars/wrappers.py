@@ -28,13 +28,19 @@ from lpso.engine.part import Vector, helper, state
 
 @component("mix")
 class Mix(Exemplar):
-    """By chance one exemplar, and otherwise another."""
+    """A random choice between two exemplars, for each coordinate or for the whole point."""
 
-    first: Exemplar = setting(NeighbourhoodBest(), "the one taken by chance")
-    second: Exemplar = setting(PersonalBest(), "the one taken otherwise")
-    probability: Schedule = setting(0.5, "of the first", within=(0, 1), tune=(0, 1))
-    per: Literal["coordinate", "particle"] = setting("coordinate", "what each draw decides")
-    at_least_one: bool = setting(False, "one random coordinate is the first's in any case")
+    first: Exemplar = setting(
+        NeighbourhoodBest(), "the exemplar that is taken with the given probability"
+    )
+    second: Exemplar = setting(PersonalBest(), "the exemplar that is taken otherwise")
+    probability: Schedule = setting(
+        0.5, "the probability of taking `first`", within=(0, 1), tune=(0, 1)
+    )
+    per: Literal["coordinate", "particle"] = setting(
+        "coordinate", "choose for each coordinate, or once for the whole particle"
+    )
+    at_least_one: bool = setting(False, "one random coordinate always comes from `first`")
 
     other = state("dim")
 
@@ -67,20 +73,28 @@ def take_by_chance(out: Vector, source: Vector, r: Vector, chance: float) -> Non
 
 @component("perturbed")
 class Perturbed(Exemplar):
-    """Another exemplar e, displaced at random.
+    """Another exemplar e, with a random displacement added.
 
         e_d + magnitude unit_d z_d,    z the perturbation
 
-    Around `position`, in a pull with `draw = "none"`, it is a random term of the velocity. The unit
-    "exemplar" is e_d itself, which favours the origin. Camacho-Villalon et al. (2022).
+    To add a random term to the velocity, perturb `position` in a pull with `draw = "none"`. The
+    unit "exemplar" makes the displacement proportional to e_d, which favours the origin.
+    Camacho-Villalon et al. (2022).
     """
 
-    exemplar: Exemplar = setting(NeighbourhoodBest(), "e")
+    exemplar: Exemplar = setting(NeighbourhoodBest(), "e, the exemplar that is displaced")
     perturbation: Perturbation = setting(Gaussian(), "the distribution of z")
     magnitude: Schedule = setting(
-        0.01, "read for each coordinate", within=(0, math.inf), tune=(1e-4, 1), log=True
+        0.01,
+        "the scale of the displacement; a schedule is read for each coordinate",
+        within=(0, math.inf),
+        tune=(1e-4, 1),
+        log=True,
     )
-    unit: Literal["width", "absolute", "exemplar"] = setting("width", "the box's width, 1, or e_d")
+    unit: Literal["width", "absolute", "exemplar"] = setting(
+        "width",
+        'the unit of the magnitude: the width of the box, 1 ("absolute"), or e_d ("exemplar")',
+    )
 
     steps = state("dim")
     magnitudes = state("dim")
@@ -104,9 +118,11 @@ class Perturbed(Exemplar):
 
 @component("held")
 class HeldExemplar(Exemplar):
-    """Another exemplar, as it was when the generation began."""
+    """Another exemplar, kept as it was at the start of the generation."""
 
-    exemplar: Exemplar = setting(NeighbourhoodBest(), "built for every particle at that moment")
+    exemplar: Exemplar = setting(
+        NeighbourhoodBest(), "the exemplar that is built for every particle at that moment"
+    )
 
     points = state("size", "dim")
     is_held = state("size", dtype=bool)
@@ -125,12 +141,12 @@ class HeldExemplar(Exemplar):
 
 @component("whole")
 class FromWholeSwarm(interfaces.SeesWhole, Exemplar):
-    """Inside a group: another exemplar, made from the whole swarm.
+    """For use inside a group: another exemplar, made from the whole swarm and not only the group.
 
     Lynn and Suganthan (2015).
     """
 
-    exemplar: Exemplar = setting(NeighbourhoodBest(), "it sees all the particles")
+    exemplar: Exemplar = setting(NeighbourhoodBest(), "the exemplar that sees all the particles")
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         whole = self.exemplar.home
@@ -142,9 +158,9 @@ class FromWholeSwarm(interfaces.SeesWhole, Exemplar):
 
 @component("without-breeding")
 class WithoutBreeding(interfaces.StopsBreeding, Exemplar):
-    """A shared exemplar as it stands. Another operator spends the evaluations that breed it."""
+    """Reads a shared exemplar without breeding it. Another operator spends those evaluations."""
 
-    exemplar: Exemplar = setting(doc="usually a reference")
+    exemplar: Exemplar = setting(doc='the exemplar to read, usually given as "@name"')
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         self.exemplar.build(swarm, i, out)

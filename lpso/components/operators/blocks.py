@@ -29,31 +29,46 @@ CURRENT, BEST = 0, 1
 
 @component("blocks")
 class Blocks(interfaces.HasOwnSwarm, Operator):
-    """An operator works on one block of coordinates at a time, within a context vector.
+    """Cooperative search: an operator optimises one block of coordinates at a time.
 
-    Each particle has a position, a velocity and a personal best for each block. A block's points
-    are evaluated with all other coordinates taken from the context, which is the archive: the best
-    point so far. The operator sees an ordinary swarm that differs only within the block, and whose
-    archive is the context. A cycle visits every block once, for some generations each.
+    Each particle has a position, a velocity and a personal best for each block. To evaluate a point
+    of a block, all other coordinates are taken from the context vector. This is the archive, the
+    best point so far. The operator sees an ordinary swarm whose particles differ only within the
+    block, and whose archive is the context vector. One cycle visits every block once, for some
+    generations each.
 
-    Values go stale as the context changes, so a visit may begin with a generation that evaluates
-    points again. What the operator's own components remember is common to all blocks.
-    Van den Bergh and Engelbrecht (2004), and Li and Yao (2012) for the shuffle and the lengths.
+    Stored values become out of date when the context vector changes. So a visit may begin with a
+    generation that evaluates the points again. The state of the operator's own components is shared
+    by all blocks.
+
+    Van den Bergh and Engelbrecht (2004), and Li and Yao (2012) for the random grouping and the
+    changing length.
     """
 
     operator: Operator = setting(doc="what a particle does within a block")
     length: Schedule = setting(
         10.0,
-        "the most coordinates in a block; read at first, and after a cycle without progress",
+        "the greatest number of coordinates in a block; a schedule is read at the start, and "
+        "again after each cycle without progress",
         within=(1, math.inf),
         tune=(1, 100),
         log=True,
     )
-    count: int = setting(0, "how many blocks, unless 0 leaves it to `length`", within=(0, math.inf))
-    shuffle: bool = setting(False, "deal the coordinates out afresh each cycle", neutral=False)
-    generations: int = setting(1, "of moves in each visit", within=(1, math.inf), tune=(1, 50))
+    count: int = setting(0, "the number of blocks; with 0, `length` decides", within=(0, math.inf))
+    shuffle: bool = setting(
+        False,
+        "random grouping: assign the coordinates to blocks again in each cycle",
+        neutral=False,
+    )
+    generations: int = setting(
+        1,
+        "the number of generations of moves in each visit to a block",
+        within=(1, math.inf),
+        tune=(1, 50),
+    )
     rescores: Literal["best", "current", "both", "neither"] = setting(
-        "best", "what a visit evaluates again: personal bests, positions, both or neither"
+        "best",
+        "what is evaluated again when a visit begins: personal bests, positions, both or neither",
     )
 
     #: The coordinates in the order of their blocks, and the part of it that is being visited.

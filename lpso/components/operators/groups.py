@@ -18,26 +18,32 @@ from lpso.engine.part import Named, Vector, helper
 
 @component("group")
 class Group(Component):
-    """Some of the particles. Its operator sees them as a whole swarm, with its own archive."""
+    """A sub-swarm. Its operator sees it as a whole swarm, with its own leader and archive."""
 
     role = "group"
 
     operator: Operator = setting(doc="what its particles do")
     share: float = setting(
-        1.0, "its size, relative to the others'", within=(1e-6, math.inf), tune=(0.2, 5), fixed=True
+        1.0,
+        "its size, relative to the shares of the other groups",
+        within=(1e-6, math.inf),
+        tune=(0.2, 5),
+        fixed=True,
     )
-    steps: Named[Step] = setting(Named({}), "what else happens in it as a generation begins")
+    steps: Named[Step] = setting(
+        Named({}), "extra turns that some of its particles take at the start of a generation"
+    )
 
 
 @component("groups")
 class Groups(Operator):
-    """Consecutive particles form groups, each with its own operator and best.
+    """The swarm is divided into groups of consecutive particles, each with its own operator.
 
     Shen et al. (2016).
     """
 
-    groups: Named[Group] = setting(doc="in the order of their particles")
-    exchange: Exchange = setting(NoExchange(), "what they share")
+    groups: Named[Group] = setting(doc="the groups, in the order of their particles")
+    exchange: Exchange = setting(NoExchange(), "what the groups share, and when")
 
     def prepare(self, swarm: Swarm) -> None:
         for k in range(1, len(self.groups)):
@@ -77,7 +83,7 @@ class Groups(Operator):
 
 @component("whole")
 class InWholeSwarm(interfaces.SeesWhole, Operator):
-    """Inside a group: an operator that moves the group's particles, but sees the whole swarm.
+    """For use inside a group: an operator that moves the group's particles, but sees all particles.
 
     Lynn and Suganthan (2017).
     """

@@ -16,26 +16,41 @@ from lpso.engine.part import Named, Vector, helper, state
 
 @component("phase")
 class Phase(Component):
-    """One operator's part of a run. It ends with the generation that meets any of its rules."""
+    """The part of a run in which one operator is used. It ends when any one of its rules is met.
+
+    The rules are checked between generations.
+    """
 
     role = "phase"
 
     operator: Operator = setting(doc="what the particles do")
-    until: float = setting(1.0, "a share of the budget", within=(0, 1), tune=(0.05, 1))
-    generations: int = setting(0, "the most that it lasts; 0 is no limit", within=(0, math.inf))
-    patience: int = setting(
-        0, "generations without progress that end it; 0 is no limit", within=(0, math.inf)
+    until: float = setting(
+        1.0, "it ends when this share of the budget is spent", within=(0, 1), tune=(0.05, 1)
     )
-    tolerance: float = setting(0.0, "the least relative gain that is progress", within=(0, 1))
-    ends: Schedule = setting(0.0, "the chance that it ends in any case", within=(0, math.inf))
+    generations: int = setting(
+        0, "it ends after this many generations; 0 means no limit", within=(0, math.inf)
+    )
+    patience: int = setting(
+        0,
+        "it ends after this many generations without progress; 0 means no limit",
+        within=(0, math.inf),
+    )
+    tolerance: float = setting(
+        0.0, "the smallest relative improvement that counts as progress", within=(0, 1)
+    )
+    ends: Schedule = setting(
+        0.0, "the probability that it ends after any generation", within=(0, math.inf)
+    )
 
 
 @component("phases")
 class Phases(Operator):
-    """Operators that follow each other, over the budget or when one has stalled."""
+    """Operators that follow each other during a run, such as a global and then a local search."""
 
-    phases: Named[Phase] = setting(doc="in the order that they come")
-    repeats: bool = setting(False, "the first follows the last, which otherwise goes on to the end")
+    phases: Named[Phase] = setting(doc="the phases, in the order in which they run")
+    repeats: bool = setting(
+        False, "begin again after the last phase; if false, the last phase goes on to the end"
+    )
 
     current = state(dtype=int)
     age = state(dtype=int)

@@ -13,16 +13,19 @@ from lpso.engine.part import Vector, state
 
 @component("jump")
 class Jump(Operator):
-    """A random step as long as the swarm's usual one. The velocity is left alone.
+    """A Gaussian step, scaled by the mean speed of the swarm. The velocity does not change.
 
         x_d <- x_d + scale s_d N(0, 1),    s_d the mean of |v_d| as the generation began
 
     Li, Yang and Nguyen (2012), equation 4.
     """
 
-    scale: float = setting(1.0, "of the step", within=(0, math.inf), tune=(0.1, 10), log=True)
+    scale: float = setting(
+        1.0, "a factor on the length of the step", within=(0, math.inf), tune=(0.1, 10), log=True
+    )
     redraws: bool = setting(
-        False, "a coordinate that leaves a confining box is drawn uniformly over its whole range"
+        False,
+        "in a bounded search, a coordinate that leaves the box is drawn again over its whole range",
     )
 
     speeds = state("dim")
@@ -50,16 +53,18 @@ class Jump(Operator):
 
 @component("bare-bones")
 class BareBones(Operator):
-    """A Gaussian sample around two exemplars a and b.
+    """The new position is a Gaussian sample around the midpoint of two exemplars, a and b.
 
         x_d <- (a_d + b_d) / 2 + scale |a_d - b_d| N(0, 1)
 
     Kennedy (2003).
     """
 
-    first: Exemplar = setting(PersonalBest(), "a")
-    second: Exemplar = setting(NeighbourhoodBest(), "b")
-    scale: float = setting(1.0, "of the deviation", within=(0, math.inf), tune=(0.5, 1.5))
+    first: Exemplar = setting(PersonalBest(), "a, the first exemplar")
+    second: Exemplar = setting(NeighbourhoodBest(), "b, the second exemplar")
+    scale: float = setting(
+        1.0, "a factor on the standard deviation", within=(0, math.inf), tune=(0.5, 1.5)
+    )
 
     other = state("dim")
 
@@ -74,11 +79,11 @@ class BareBones(Operator):
 
 @component("go-to")
 class GoTo(Operator):
-    """The particle goes straight to its exemplar, which is usually a `perturbed` one."""
+    """The particle moves directly to its exemplar, which is usually a `perturbed` one."""
 
     exemplar: Exemplar = setting(doc="the new position")
     leader_takes: bool = setting(
-        False, "a point better than the leader's best goes to the leader, and the particle stays"
+        False, "a point that beats the leader's personal best replaces it, and the particle stays"
     )
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
@@ -95,9 +100,12 @@ class GoTo(Operator):
 
 @component("breed")
 class Breed(Operator):
-    """The exemplar is bred, and the particle stays: the upper layer of an *L-PSO on its own."""
+    """The exemplar is bred, but the particle does not move.
 
-    exemplar: Exemplar = setting(doc="one that costs evaluations")
+    This is the upper layer of an *L-PSO algorithm, without the swarm below it.
+    """
+
+    exemplar: Exemplar = setting(doc="an exemplar that costs evaluations, such as `genetic`")
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
         return False  # every operator's exemplars have been bred by the time it is asked

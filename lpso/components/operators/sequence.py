@@ -16,26 +16,36 @@ from lpso.engine.part import Named, Vector, helper, state
 
 @component("sequence")
 class Sequence(InOrder, Operator):
-    """Several operators, one after another in each turn."""
+    """Several operators that run one after another in each turn."""
 
-    steps: Named[Operator] = setting(doc="in the order that they run")
+    steps: Named[Operator] = setting(doc="the operators, in the order in which they run")
 
 
 @component("sometimes")
 class Sometimes(Operator):
-    """An operator that a particle uses only by chance, and that the best particles never use.
+    """A particle uses the operator only with some probability. The best particles can be left out.
 
     Cheng and Jin (2015).
     """
 
     operator: Operator = setting(doc="what the particle may do")
     probability: Schedule = setting(
-        1.0, "one draw a turn", within=(0, 1), tune=(0.1, 1), neutral=1.0
+        1.0,
+        "the probability that the particle uses the operator in a turn",
+        within=(0, 1),
+        tune=(0.1, 1),
+        neutral=1.0,
     )
-    elite: int = setting(0, "how many of the best stay", within=(0, math.inf), neutral=0)
-    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+    elite: int = setting(
+        0, "the number of best particles that never use it", within=(0, math.inf), neutral=0
+    )
+    by: Literal["current", "best"] = setting(
+        "current", "rank the particles by their current value or by their personal best"
+    )
     charges_idle: bool = setting(
-        False, "a particle that stays by chance is evaluated again", neutral=False
+        False,
+        "a particle that does not move because of the draw is evaluated again, at a cost",
+        neutral=False,
     )
 
     acting = state("size", dtype=bool)
@@ -66,13 +76,13 @@ class Sometimes(Operator):
 
 @component("refine")
 class Refine(Operator):
-    """An operator, then a refiner if it improved a particle.
+    """An operator, followed by a refiner if the operator improved a particle.
 
-    A recipe's own `refiner` does this for the whole swarm; this does it for one group or option.
+    A recipe's own `refiner` does this for the whole swarm. Use `refine` for one group or option.
     """
 
     operator: Operator = setting(doc="what the particle does")
-    refiner: Refiner = setting(doc="what follows a success")
+    refiner: Refiner = setting(doc="what follows an improvement")
 
     refining = state("size", dtype=bool)
 

@@ -40,7 +40,10 @@ class Around(Operator):
 
 @component("bounded")
 class Bounded(Around):
-    """An operator with a boundary of its own. The recipe's deals with what that leaves outside."""
+    """An operator with its own boundary handling.
+
+    The recipe's boundary then handles any point that is still outside the box.
+    """
 
     boundary: Boundary = setting(doc="what happens to this operator's points outside the box")
 
@@ -57,13 +60,15 @@ class Bounded(Around):
 
 @component("crossed")
 class Crossed(Around):
-    """Each coordinate of a proposal is by chance replaced by an exemplar's. The velocity stays.
+    """Some random coordinates of each proposed point are replaced by those of an exemplar.
 
-    Liang and Suganthan (2005), in the program of DMS-L-PSO.
+    The velocity is not changed. Liang and Suganthan (2005), in the program of DMS-L-PSO.
     """
 
-    exemplar: Exemplar = setting(PersonalBest(), "where those coordinates come from")
-    probability: Schedule = setting(0.5, "for each coordinate", within=(0, 1), tune=(0, 0.95))
+    exemplar: Exemplar = setting(PersonalBest(), "the point that those coordinates come from")
+    probability: Schedule = setting(
+        0.5, "the probability that a coordinate is replaced", within=(0, 1), tune=(0, 0.95)
+    )
 
     other = state("dim")
 
@@ -80,12 +85,13 @@ class Crossed(Around):
 
 @component("salvage")
 class Salvage(Around):
-    """Keeps the points that beat a personal best without becoming it, as a bred exemplar may.
+    """Saves good points that would otherwise be lost, and gives them to the worst particles.
 
-    One that beats the archive replaces it at once. All enter a pool with a place for each particle;
-    when it is full, they replace the worse of two members. As a generation begins the members are
-    paired at random, and the k-th winner replaces the k-th worst personal best, if it is better.
-    Xia et al. (2020).
+    Such a point is better than the particle's personal best but does not replace it, as can happen
+    to a bred exemplar. If it beats the archive, it replaces the archive at once. It also enters a
+    pool that has one place for each particle. When the pool is full, it replaces the worse of two
+    random members. At the start of each generation the members are paired at random. The k-th
+    winner replaces the k-th worst personal best, if it is better. Xia et al. (2020).
     """
 
     points = state("size", "dim")

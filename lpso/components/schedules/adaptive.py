@@ -22,7 +22,7 @@ from lpso.engine.part import helper, state
 @with_settings
 class InRange(Schedule):
     least: float = setting(0.4, "the lower limit", level=True)
-    most: float = setting(0.9, "the upper limit, and the first value", level=True)
+    most: float = setting(0.9, "the upper limit, which is also the first value", level=True)
 
     def stand_in(self) -> float | None:
         return midway(self.least, self.most)
@@ -30,14 +30,20 @@ class InRange(Schedule):
 
 @component("self-regulating")
 class SelfRegulating(InRange):
-    """A value that falls by d each generation. The leader's is raised instead.
+    """A value that falls by d in each generation. The leader gets a higher value than the others.
 
         most - (generation - 1) d,    plus boost d for the leader,    d = (most - least) / T
 
-    T is the budget divided by the size. Tanweer, Suresh and Sundararajan (2015).
+    T is the budget divided by the number of particles. Tanweer, Suresh and Sundararajan (2015).
     """
 
-    boost: float = setting(1.0, "eta", within=(0, math.inf), tune=(0, 100), neutral=0.0)
+    boost: float = setting(
+        1.0,
+        "eta, the number of steps d by which the leader's value is higher",
+        within=(0, math.inf),
+        tune=(0, 100),
+        neutral=0.0,
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         span, most = generations_in_budget(swarm), self.most
@@ -47,14 +53,23 @@ class SelfRegulating(InRange):
 
 @component("speed-following")
 class SpeedFollowing(PerGeneration, InRange):
-    """A value that steps down while the swarm is faster than a target, and up while it is slower.
+    """A value that steps down while the swarm is faster than a target speed, and otherwise up.
 
-    target = first_speed (1 + cos(pi min(t / 0.95, 1))) / 2,    t the share of the budget spent
+        target = first_speed (1 + cos(pi min(t / 0.95, 1))) / 2,    t the share of the budget spent
+
+    It is meant for the inertia weight.
     """
 
-    speed: Schedule = setting(Speed(), "what is held against the target")
-    first_speed: float = setting(0.5, "in widths of the box", within=(0, math.inf), tune=(0.05, 1))
-    step: float = setting(0.1, "the change in a generation", within=(0, math.inf), tune=(0.01, 0.3))
+    speed: Schedule = setting(Speed(), "the measure of speed that is compared with the target")
+    first_speed: float = setting(
+        0.5,
+        "the target at the start, as a share of the box's width",
+        within=(0, math.inf),
+        tune=(0.05, 1),
+    )
+    step: float = setting(
+        0.1, "the change of the value in one generation", within=(0, math.inf), tune=(0.01, 0.3)
+    )
 
     def measure(self, swarm: Swarm) -> float:
         if swarm.generation <= 1:
@@ -66,16 +81,16 @@ class SpeedFollowing(PerGeneration, InRange):
 
 @with_settings
 class NearBest(Schedule):
-    topology: Topology = setting(Global(), "whose best is l")
+    topology: Topology = setting(Global(), "the topology that gives the neighbourhood best l")
 
 
 @component("double-exponential")
 class DoubleExponential(NearBest):
-    """From 0.37 for a particle whose best is its neighbourhood's, up to 1 for a distant one.
+    """A value from 0.37 to 1, which grows with the distance from p to the neighbourhood best l.
 
         exp(-exp(-||p - l|| (1 - t))),    t the share of the budget spent
 
-    It depends on the units of x.
+    p is the particle's personal best. The value depends on the units of x.
     """
 
     first: float = setting(0.9, "the value in the first generation", level=True)
@@ -93,16 +108,20 @@ class DoubleExponential(NearBest):
 
 @component("convergence-based")
 class ConvergenceBased(NearBest):
-    """Larger for a particle whose value changes fast, or lies far from the best.
+    """A value that is larger for a particle whose f changes fast, or is far from the best f(l).
 
         1 - |alpha (1 - C)| / ((1 + E) (1 + beta))
         C = |f_before - f| / (|f_before| + |f|),    E = |f - f(l)| / (|f| + |f(l)|)
 
-    It depends on where the objective's zero is.
+    The value changes if a constant is added to the objective.
     """
 
-    alpha: float = setting(0.5, "the depth", within=(0, 1), tune=(0.1, 1))
-    beta: float = setting(0.5, "the damping", within=(0, 1), tune=(0, 1))
+    alpha: float = setting(
+        0.5, "a larger alpha lets the value fall further below 1", within=(0, 1), tune=(0.1, 1)
+    )
+    beta: float = setting(
+        0.5, "a larger beta keeps the value nearer to 1", within=(0, 1), tune=(0, 1)
+    )
 
     before = state("size", fill=math.inf)
     change = state("size")
@@ -126,12 +145,17 @@ def _contrast(a: float, b: float) -> float:
 
 @component("value-gap")
 class ValueGap(NearBest):
-    """scale |f(l) - f| / |f(l)|. Where that is 0, the particle's last value stands.
+    """The relative gap between the particle's value f and that of the neighbourhood best l.
 
-    It depends on where the objective's zero is.
+        scale |f(l) - f| / |f(l)|
+
+    If the gap or f(l) is 0, the particle keeps its last value. The value changes if a constant is
+    added to the objective.
     """
 
-    scale: float = setting(0.085, "the factor", within=(0, math.inf), tune=(0.005, 1), log=True)
+    scale: float = setting(
+        0.085, "the factor on the gap", within=(0, math.inf), tune=(0.005, 1), log=True
+    )
 
     last = state("size")
 
@@ -144,14 +168,24 @@ class ValueGap(NearBest):
 
 @component("doubling")
 class Doubling(PerGeneration):
-    """A value that doubles in a long run of improvements, and halves in a run of failures.
+    """A value that doubles after many successes in a row, and halves after many failures in a row.
 
-    Van den Bergh and Engelbrecht (2002).
+    A success is a generation that improves the best value. Van den Bergh and Engelbrecht (2002).
     """
 
     start: float = setting(0.01, "the first value", fixed=True, level=True)
-    successes: int = setting(15, "it doubles past this many", within=(0, math.inf), tune=(1, 30))
-    failures: int = setting(5, "it halves past this many", within=(0, math.inf), tune=(1, 30))
+    successes: int = setting(
+        15,
+        "s_c: it doubles in each generation after this many successes in a row",
+        within=(0, math.inf),
+        tune=(1, 30),
+    )
+    failures: int = setting(
+        5,
+        "f_c: it halves in each generation after this many failures in a row",
+        within=(0, math.inf),
+        tune=(1, 30),
+    )
 
     record = state(fill=math.inf)
     #: Improvements in a row if positive, and failures if negative.

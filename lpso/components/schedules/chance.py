@@ -14,15 +14,15 @@ from lpso.engine.part import Named, Vector, state
 
 @component("random")
 class Uniform(Schedule):
-    """A fresh uniform draw at each use, and for each coordinate where a vector is wanted.
+    """A new uniform random number at each use, and for each coordinate if the slot reads them all.
 
         low + (high - low) r
 
-    Cheng and Jin (2015) for inertia.
+    Cheng and Jin (2015) use it for the inertia weight.
     """
 
-    low: float = setting(0.0, "the least value", level=True)
-    high: float = setting(1.0, "the greatest", level=True)
+    low: float = setting(0.0, "the smallest value", level=True)
+    high: float = setting(1.0, "the largest value", level=True)
 
     def value(self, swarm: Swarm, i: int) -> float:
         low = self.low
@@ -40,9 +40,9 @@ class Uniform(Schedule):
 
 @component("normal")
 class Normal(Schedule):
-    """A fresh normal draw at each use."""
+    """A new normally distributed random number at each use."""
 
-    mean: float = setting(0.0, "the centre", level=True)
+    mean: float = setting(0.0, "the mean", level=True)
     deviation: float = setting(1.0, "the standard deviation", within=(0, math.inf), neutral=0.0)
 
     def value(self, swarm: Swarm, i: int) -> float:
@@ -51,13 +51,15 @@ class Normal(Schedule):
 
 @component("one-of")
 class OneOf(Schedule):
-    """One of a list of values, drawn at each use.
+    """A value that is drawn from a list at each use.
 
-    Li and Yao (2012), for the length of a block.
+    Li and Yao (2012) use it for the length of a block.
     """
 
-    values: Named[Schedule] = setting(doc="each is equally likely")
-    most: float = setting(1e100, "larger values are left out, unless all are larger")
+    values: Named[Schedule] = setting(doc="the values, which are equally likely")
+    most: float = setting(
+        1e100, "values above this are not drawn, unless all the values are above it"
+    )
 
     drawn = state("values")
     odds = state("values")

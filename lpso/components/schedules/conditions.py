@@ -12,9 +12,9 @@ from lpso.engine.part import helper, state
 
 @component("every")
 class Every(Schedule):
-    """1 in every few generations."""
+    """A condition: 1 in every n-th generation, and otherwise 0."""
 
-    generations: int = setting(10, "the period", within=(1, math.inf), tune=(2, 200), log=True)
+    generations: int = setting(10, "n, the period", within=(1, math.inf), tune=(2, 200), log=True)
 
     def value(self, swarm: Swarm, i: int) -> float:
         return indicator(swarm.generation % self.generations == 0)
@@ -22,9 +22,11 @@ class Every(Schedule):
 
 @component("before")
 class Before(Schedule):
-    """1 until a share of the budget is spent."""
+    """A condition: 1 until a share of the budget is spent, and then 0."""
 
-    share: float = setting(0.5, "of the budget", within=(0, 1), tune=(0.1, 1), neutral=1.0)
+    share: float = setting(
+        0.5, "the share of the budget", within=(0, 1), tune=(0.1, 1), neutral=1.0
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         return indicator(swarm.progress < self.share)
@@ -32,10 +34,10 @@ class Before(Schedule):
 
 @component("after")
 class After(Schedule):
-    """1 from the first generation that begins with a share of the budget spent."""
+    """A condition: 0 until a generation begins with a share of the budget spent, and then 1."""
 
-    share: float = setting(0.5, "of the budget", within=(0, 1), tune=(0, 0.99))
-    once: bool = setting(False, "only in that one generation")
+    share: float = setting(0.5, "the share of the budget", within=(0, 1), tune=(0, 0.99))
+    once: bool = setting(False, "be 1 only in that one generation")
 
     since = state(dtype=int)
 
@@ -51,8 +53,16 @@ class After(Schedule):
 class Streak(Schedule):
     """1 in the generation after a run of like generations. Then the count begins again."""
 
-    generations: int = setting(10, "in a row", within=(1, math.inf), tune=(1, 100), log=True)
-    tolerance: float = setting(0.0, "the least relative gain that is progress", within=(0, 1))
+    generations: int = setting(
+        10,
+        "the number of generations in a row; the count then begins again",
+        within=(1, math.inf),
+        tune=(1, 100),
+        log=True,
+    )
+    tolerance: float = setting(
+        0.0, "the smallest relative improvement that counts as progress", within=(0, 1)
+    )
 
     record = state(fill=math.inf)
     count = state(dtype=int)
@@ -80,7 +90,7 @@ class Streak(Schedule):
 
 @component("stalled")
 class Stalled(Streak):
-    """1 each time that the archive has gone some generations without improving."""
+    """A condition: 1 each time that the archive has not improved for some generations in a row."""
 
     def counts(self, improved: bool) -> bool:
         return not improved
@@ -88,7 +98,7 @@ class Stalled(Streak):
 
 @component("improving")
 class Improving(Streak):
-    """1 each time that the archive has improved in some generations in a row."""
+    """A condition: 1 each time that the archive has improved in some generations in a row."""
 
     def counts(self, improved: bool) -> bool:
         return improved
@@ -96,9 +106,9 @@ class Improving(Streak):
 
 @component("trailing")
 class Trailing(Schedule):
-    """1 if a particle outside the group has a better personal best than any inside; 0.5 at a tie.
+    """A condition: 1 if another group has a better personal best than this group, and 0 if not.
 
-    Niu et al. (2007), the migration factor.
+    It is 0.5 at a tie. This is the migration factor of Niu et al. (2007).
     """
 
     def value(self, swarm: Swarm, i: int) -> float:

@@ -18,12 +18,14 @@ from lpso.engine.part import Named, Vector, helper, state
 
 @component("map")
 class Map(Schedule):
-    """A straight line in another schedule, such as a measure of the swarm.
+    """A linear function of another schedule, such as a measure of the swarm.
 
-    start + (end - start) of
+        start + (end - start) of
+
+    The result is not limited to the range from `start` to `end`.
     """
 
-    of: Schedule = setting(doc="usually from 0 to 1")
+    of: Schedule = setting(doc="the input schedule, usually from 0 to 1")
     start: float = setting(0.0, "the value where `of` is 0", level=True)
     end: float = setting(1.0, "the value where `of` is 1", level=True)
 
@@ -37,16 +39,20 @@ class Map(Schedule):
 
 @component("logistic")
 class Logistic(Schedule):
-    """An S-curve in another schedule. The defaults take 0 to 0.4, and 1 to 0.9.
+    """A sigmoid function of another schedule. The defaults map 0 to 0.4, and 1 to 0.9.
 
         1 / (1 + scale exp(-rate of))
 
-    Zhan et al. (2009), for inertia.
+    Zhan et al. (2009) use it for the inertia weight.
     """
 
-    of: Schedule = setting(doc="usually from 0 to 1")
-    scale: float = setting(1.5, "sets the value at 0", within=(0, math.inf), tune=(0.3, 5))
-    rate: float = setting(2.6, "the steepness", within=(-100, 100), tune=(0.5, 5), neutral=0.0)
+    of: Schedule = setting(doc="the input schedule, usually from 0 to 1")
+    scale: float = setting(
+        1.5, "the value is 1 / (1 + scale) where `of` is 0", within=(0, math.inf), tune=(0.3, 5)
+    )
+    rate: float = setting(
+        2.6, "the steepness of the curve", within=(-100, 100), tune=(0.5, 5), neutral=0.0
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         return finite(1 / (1 + self.scale * math.exp(-self.rate * level(self.of, swarm, i))))
@@ -58,10 +64,12 @@ class Logistic(Schedule):
 
 @component("table")
 class Lookup(Schedule):
-    """A value for each state of another schedule: the first for 0, the next for 1, and so on."""
+    """Another schedule chooses a value from a list: 0 gives the first, 1 the second, and so on."""
 
-    of: Schedule = setting(doc="rounded, and held within the list")
-    values: Named[Schedule] = setting(doc="in the order of the states")
+    of: Schedule = setting(
+        doc="the schedule that chooses; it is rounded, and limited to the length of the list"
+    )
+    values: Named[Schedule] = setting(doc="the list of values")
 
     def value(self, swarm: Swarm, i: int) -> float:
         place = min(max(level(self.of, swarm, i), 0.0), len(self.values) - 1)
@@ -70,9 +78,11 @@ class Lookup(Schedule):
 
 @component("product")
 class Product(Schedule):
-    """The product of several schedules. Of conditions, it says that all of them hold."""
+    """The product of several schedules. For conditions, it means that all of them hold."""
 
-    factors: Named[Schedule] = setting(doc="each is read for each coordinate, where that is wanted")
+    factors: Named[Schedule] = setting(
+        doc="the schedules; each is read for each coordinate if the slot reads them all"
+    )
 
     others = state("dim")
 
@@ -96,9 +106,9 @@ class Product(Schedule):
 
 @component("sum")
 class Sum(Schedule):
-    """The sum of several schedules. Of conditions, it says that one of them holds."""
+    """The sum of several schedules. For conditions, it means that at least one of them holds."""
 
-    terms: Named[Schedule] = setting(doc="each is read once")
+    terms: Named[Schedule] = setting(doc="the schedules; each is read once for all coordinates")
 
     def value(self, swarm: Swarm, i: int) -> float:
         value = 0.0
@@ -109,9 +119,9 @@ class Sum(Schedule):
 
 @component("held")
 class Held(PerGeneration):
-    """Another schedule, read for the leader as each generation begins and kept for all."""
+    """Another schedule, read once at the start of each generation and used for all particles."""
 
-    of: Schedule = setting(doc="such as a random draw")
+    of: Schedule = setting(doc="the schedule, such as a random number; it is read for the leader")
 
     def measure(self, swarm: Swarm) -> float:
         return level(self.of, swarm, swarm.leader)
@@ -119,20 +129,25 @@ class Held(PerGeneration):
 
 @component("drifting")
 class Drifting(PerGeneration):
-    """A number that takes a step each generation, within limits.
+    """A value c that changes by a step in each generation, within limits.
 
         c <- min(max(c + step, least), most)
 
-    It can have a partner that starts equal and takes steps of its own. When the two add up to more
-    than `total`, both are scaled down to it. Zhan et al. (2009), for c1 and c2.
+    It can track a second value, its partner, which starts equal to c and takes its own steps. If
+    the sum of the two exceeds `total`, both are scaled down to that sum. Zhan et al. (2009) use
+    this for c1 and c2.
     """
 
-    step: Schedule = setting(doc="read as each generation begins")
+    step: Schedule = setting(doc="the change, which is read at the start of each generation")
     start: float = setting(2.0, "the first value", fixed=True, level=True)
     least: float = setting(1.5, "the lower limit", level=True)
     most: float = setting(2.5, "the upper limit", level=True)
-    partner_step: Schedule = setting(0.0, "the partner's step")
-    total: float = setting(0.0, "the most for the two; 0 is no limit", within=(0, math.inf))
+    partner_step: Schedule = setting(0.0, "the change of the partner in each generation")
+    total: float = setting(
+        0.0,
+        "the limit on the sum of the value and its partner; 0 means no limit",
+        within=(0, math.inf),
+    )
 
     #: Its own value and the partner's, less `start`.
     moved = state(2)
@@ -155,9 +170,11 @@ class Drifting(PerGeneration):
 
 @component("whole")
 class OfWholeSwarm(interfaces.SeesWhole, Schedule):
-    """Inside a group: another schedule, as it is for the whole swarm."""
+    """For use inside a group: another schedule, computed for the whole swarm."""
 
-    of: Schedule = setting(doc="it numbers and measures all the particles")
+    of: Schedule = setting(
+        doc="the schedule that sees all the particles, with their numbers in the whole swarm"
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         return level(self.of, self.of.home, renumbered(i, swarm, self.of.home))

@@ -17,16 +17,20 @@ from lpso.engine.part import state
 
 @component("by-rank")
 class ByRank(Schedule):
-    """Larger for worse particles.
+    """A value that is larger for worse particles.
 
         scale (place / size)^power,    place 1 the best
 
-    Cheng and Jin (2015), the learning probability.
+    Cheng and Jin (2015) use it for the learning probability.
     """
 
     scale: float = setting(1.0, "the value for the worst particle", level=True)
-    power: float = setting(1.0, "0 treats all alike", within=(0, 100), tune=(0, 2))
-    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+    power: float = setting(
+        1.0, "the exponent; 0 gives all particles the same value", within=(0, 100), tune=(0, 2)
+    )
+    by: Literal["current", "best"] = setting(
+        "current", "rank the particles by their current value or by their personal best"
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         power = self.power
@@ -57,12 +61,20 @@ class Spread(Schedule):
     for the bell.
     """
 
-    start: float = setting(0.0, "the first particle's value", level=True)
-    end: float = setting(1.0, "the value that the last has, or nears", level=True)
-    least: float = setting(0.0, "a floor under all values", level=True)
+    start: float = setting(0.0, "the value for the first particle", level=True)
+    end: float = setting(
+        1.0, "the value for the last particle; the bell only approaches it", level=True
+    )
+    least: float = setting(0.0, "the lower limit of all values", level=True)
     curve: Literal["linear", "exponential", "bell"] = setting("linear", "the function g")
-    steepness: float = setting(10.0, "of the exponential", within=(0.01, 100), fixed=True)
-    shuffle: bool = setting(False, "deal the values out afresh each generation", neutral=False)
+    steepness: float = setting(
+        10.0, "the steepness of the exponential curve", within=(0.01, 100), fixed=True
+    )
+    shuffle: bool = setting(
+        False,
+        "assign the values to the particles at random, again in each generation",
+        neutral=False,
+    )
 
     shares = state("size", lasting=False)
     places = state("size", dtype=int, lasting=False)
@@ -96,13 +108,17 @@ class Spread(Schedule):
 
 @with_settings
 class AmongRanks(Schedule):
-    count: int = setting(1, "how many particles", within=(1, math.inf), tune=(1, 10))
-    by: Literal["current", "best"] = setting("best", "rank by value now or by personal best")
+    count: int = setting(
+        1, "the number of particles that get 1", within=(1, math.inf), tune=(1, 10)
+    )
+    by: Literal["current", "best"] = setting(
+        "best", "rank the particles by their current value or by their personal best"
+    )
 
 
 @component("among-best")
 class AmongBest(AmongRanks):
-    """1 for the best few particles, and 0 for the others."""
+    """A condition: 1 for the best few particles, and 0 for the others."""
 
     def value(self, swarm: Swarm, i: int) -> float:
         return indicator(swarm.rank(self.by == "best")[i] < self.count)
@@ -110,7 +126,7 @@ class AmongBest(AmongRanks):
 
 @component("among-worst")
 class AmongWorst(AmongRanks):
-    """1 for the worst few particles, and 0 for the others."""
+    """A condition: 1 for the worst few particles, and 0 for the others."""
 
     def value(self, swarm: Swarm, i: int) -> float:
         return indicator(swarm.rank(self.by == "best")[i] >= swarm.size - self.count)
@@ -118,13 +134,15 @@ class AmongWorst(AmongRanks):
 
 @component("among-leaders")
 class AmongLeaders(Schedule):
-    """1 for the best of the particles that lead their own neighbourhood, and 0 for the others.
+    """A condition: 1 for the best few of the particles that are best in their own neighbourhood.
 
-    Liang and Suganthan (2005), to choose where local searches start.
+    Liang and Suganthan (2005) use it to choose where local searches start.
     """
 
-    topology: Topology = setting(Ring(), "who the neighbours are")
-    share: float = setting(0.25, "of the leaders, rounded up", within=(0, 1), tune=(0.05, 1))
+    topology: Topology = setting(Ring(), "the topology that gives each particle its neighbours")
+    share: float = setting(
+        0.25, "the share of those particles that get 1, rounded up", within=(0, 1), tune=(0.05, 1)
+    )
 
     places = state("size", dtype=int, lasting=False)
     leaders = state(dtype=int)
@@ -142,13 +160,13 @@ class AmongLeaders(Schedule):
 
 @component("outranked")
 class Outranked(Schedule):
-    """1 for a particle that has a better neighbour, and 0 for one that has none.
+    """A condition: 1 for a particle that has a better neighbour, and 0 for one that has none.
 
     Cheng and Jin (2015), where only the loser of a pair moves.
     """
 
-    topology: Topology = setting(Global(), "who the neighbours are")
-    by: Literal["current", "best"] = setting("current", "compare values now or personal bests")
+    topology: Topology = setting(Global(), "the topology that gives each particle its neighbours")
+    by: Literal["current", "best"] = setting("current", "compare current values or personal bests")
 
     seen = state("size", dtype=int, lasting=False)
 
@@ -166,10 +184,10 @@ class Outranked(Schedule):
 
 @component("last-point")
 class LastPoint(Schedule):
-    """How good the point was that the particle's turn evaluated last, such as a bred exemplar.
+    """A grade for the last point evaluated in the particle's turn, such as a bred exemplar.
 
-    It is 2 if it is as good as the archive, 1 if it beats the personal best, and
-    otherwise 0. Give it to a `table`. Xia et al. (2020), to choose a learning model.
+    It is 2 if the point is at least as good as the archive, 1 if it beats the personal best, and
+    otherwise 0. Give it to a `table`. Xia et al. (2020) use it to choose a learning model.
     """
 
     def value(self, swarm: Swarm, i: int) -> float:

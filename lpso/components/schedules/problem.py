@@ -16,12 +16,12 @@ class ByDimension(Schedule):
 
         base + scale g(D / per),    g(u) = u, sqrt(u), ln ceil(u), 1 / u or 1 / sqrt(u)
 
-    Cheng and Jin (2015) for the size, the social influence and the learning probability.
+    Cheng and Jin (2015) use it for the size, the social influence and the learning probability.
     """
 
     base: float = setting(0.0, "the constant term", fixed=True, level=True)
     scale: float = setting(1.0, "the factor of the second term", fixed=True, neutral=0.0)
-    per: float = setting(1.0, "the unit of dimension", within=(1, math.inf), fixed=True)
+    per: float = setting(1.0, "the number by which D is divided", within=(1, math.inf), fixed=True)
     curve: Literal["linear", "root", "log-ceiling", "inverse", "inverse-root"] = setting(
         "linear", "the function g"
     )

@@ -13,15 +13,15 @@ from lpso.engine.part import state
 
 @component("linear")
 class Linear(Schedule):
-    """A straight line over the budget.
+    """A value that changes linearly as the budget is spent.
 
         start + (end - start) t,    t the share of the budget spent
 
-    Shi and Eberhart (1999) for inertia.
+    Shi and Eberhart (1999) use it for the inertia weight.
     """
 
     start: float = setting(0.9, "the value at the first evaluation", level=True)
-    end: float = setting(0.4, "the value at the last", level=True)
+    end: float = setting(0.4, "the value at the last evaluation", level=True)
 
     def value(self, swarm: Swarm, i: int) -> float:
         start = self.start
@@ -33,7 +33,7 @@ class Linear(Schedule):
 
 @component("saturating")
 class Saturating(Schedule):
-    """An S-curve over the budget.
+    """A value that follows an S-shaped curve as the budget is spent.
 
         start + (end - start) (1 - exp(-rate t^power)),    t the share of the budget spent
 
@@ -41,9 +41,17 @@ class Saturating(Schedule):
     """
 
     start: float = setting(0.0, "the value at the first evaluation", level=True)
-    end: float = setting(1.0, "the value approached", level=True)
-    rate: float = setting(100.0, "how soon", within=(0, math.inf), tune=(3, 1000), log=True)
-    power: float = setting(3.0, "how sharply", within=(0, 100))
+    end: float = setting(1.0, "the value that the curve approaches", level=True)
+    rate: float = setting(
+        100.0,
+        "a larger rate makes the change happen earlier",
+        within=(0, math.inf),
+        tune=(3, 1000),
+        log=True,
+    )
+    power: float = setting(
+        3.0, "a larger power makes the change later and more sudden", within=(0, 100)
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         start, risen = self.start, 1 - math.exp(-self.rate * swarm.progress**self.power)
@@ -56,7 +64,9 @@ class Saturating(Schedule):
 @with_settings
 class Falling(Schedule):
     start: float = setting(0.9, "the value at the first evaluation", level=True)
-    end: float = setting(0.4, "the value at the last, or the one approached", level=True)
+    end: float = setting(
+        0.4, "the value at the last evaluation, or the value that the curve approaches", level=True
+    )
 
     def stand_in(self) -> float | None:
         return midway(self.start, self.end)
@@ -64,14 +74,16 @@ class Falling(Schedule):
 
 @component("nonlinear")
 class Nonlinear(Falling):
-    """A power curve over the budget.
+    """A value that follows a power curve as the budget is spent.
 
         end + (start - end) (1 - t)^power,    t the share of the budget spent
 
-    Chatterjee and Siarry (2006) for inertia.
+    Chatterjee and Siarry (2006) use it for the inertia weight.
     """
 
-    power: float = setting(1.2, "1 is a straight line", within=(0, 100), tune=(0.3, 3), neutral=1.0)
+    power: float = setting(
+        1.2, "the exponent; 1 gives a straight line", within=(0, 100), tune=(0.3, 3), neutral=1.0
+    )
 
     def value(self, swarm: Swarm, i: int) -> float:
         end = self.end
@@ -80,14 +92,14 @@ class Nonlinear(Falling):
 
 @component("exponential")
 class Exponential(Falling):
-    """An exponential decay over the budget.
+    """A value that decays exponentially as the budget is spent.
 
         end + (start - end) exp(-rate t),    t the share of the budget spent
 
-    Chen et al. (2006) for inertia.
+    Chen et al. (2006) use it for the inertia weight.
     """
 
-    rate: float = setting(10.0, "how soon", within=(0, 1000), tune=(1, 30), log=True)
+    rate: float = setting(10.0, "the rate of decay", within=(0, 1000), tune=(1, 30), log=True)
 
     def value(self, swarm: Swarm, i: int) -> float:
         end = self.end
@@ -96,11 +108,11 @@ class Exponential(Falling):
 
 @component("chaotic")
 class Chaotic(PerGeneration, Falling):
-    """A straight line whose floor flickers with the logistic map.
+    """A linearly falling value, plus a chaotic term z from the logistic map.
 
         (start - end) (1 - t) + end z,    z <- 4 z (1 - z) each generation, from a random z
 
-    Feng et al. (2007) for inertia.
+    t is the share of the budget spent. Feng et al. (2007) use it for the inertia weight.
     """
 
     z = state()
@@ -114,17 +126,23 @@ class Chaotic(PerGeneration, Falling):
 
 @component("elapsed")
 class Elapsed(PerGeneration):
-    """The share of a number of generations that has passed, from 0 to 1. Give it to a `map`.
+    """Time counted in generations: the share of T generations that has passed, from 0 to 1.
 
         min((generation - 1) / T, 1),    T = generations N^size_power, with N particles
 
-    It runs ahead of the budget when moves go unevaluated, as in Liang et al. (2006).
+    Give it to a `map`. It runs ahead of the budget if some moves are not evaluated, as in Liang et
+    al. (2006).
     """
 
     generations: float = setting(
-        0.0, "0 makes T the budget divided by N", within=(0, math.inf), fixed=True
+        0.0,
+        "the factor in T; with 0, T is the budget divided by N",
+        within=(0, math.inf),
+        fixed=True,
     )
-    size_power: int = setting(0, "how T grows with the swarm", within=(0, 2))
+    size_power: int = setting(
+        0, "the power of N in T; with 0, T does not depend on the size", within=(0, 2)
+    )
 
     def measure(self, swarm: Swarm) -> float:
         span = self.generations * float(swarm.size) ** self.size_power
@@ -136,20 +154,28 @@ class Elapsed(PerGeneration):
 
 @component("by-evaluations")
 class ByEvaluations(PerGeneration):
-    """An S-curve in the evaluations a dimension, n: those spent so far, or the whole budget.
+    """An S-shaped function of n, the number of evaluations divided by the dimension.
 
         start + (end - start) / (1 + (halfway / n)^power)
 
-    Unlike a share of the budget, it knows whether the budget is small or large for the problem.
+    Unlike a share of the budget, n shows whether the budget is small or large for the problem.
     """
 
-    of: Literal["spent", "budget"] = setting("spent", "which evaluations count")
-    start: float = setting(1.0, "the value for few", level=True)
-    end: float = setting(0.0, "the value for many", level=True)
-    halfway: float = setting(
-        100.0, "n at half way", within=(1e-6, math.inf), tune=(10, 10_000), log=True
+    of: Literal["spent", "budget"] = setting(
+        "spent", "count the evaluations spent so far, or the whole budget"
     )
-    power: float = setting(4.0, "how sharply", within=(0, 100), tune=(1, 8))
+    start: float = setting(1.0, "the value for a small n", level=True)
+    end: float = setting(0.0, "the value for a large n", level=True)
+    halfway: float = setting(
+        100.0,
+        "the n at which the value is halfway between `start` and `end`",
+        within=(1e-6, math.inf),
+        tune=(10, 10_000),
+        log=True,
+    )
+    power: float = setting(
+        4.0, "a larger power makes the change more sudden", within=(0, 100), tune=(1, 8)
+    )
 
     def measure(self, swarm: Swarm) -> float:
         n = (swarm.ledger.spent if self.of == "spent" else swarm.ledger.budget) / swarm.dim

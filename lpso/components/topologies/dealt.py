@@ -11,12 +11,18 @@ from lpso.engine.part import Indices, helper, state
 
 @component("random")
 class RandomInformants(Local):
-    """Each particle informs itself and a few drawn at random, anew after a fruitless generation.
+    """Each particle informs itself and a few particles that are drawn at random.
 
-    Clerc's Standard PSO 2007.
+    The links are drawn again after each generation in which the best value did not improve. Clerc's
+    Standard PSO 2007.
     """
 
-    informed: int = setting(3, "how many each one informs", within=(1, 100), tune=(1, 8))
+    informed: int = setting(
+        3,
+        "K, the number of random particles that each particle informs",
+        within=(1, 100),
+        tune=(1, 8),
+    )
 
     # Each particle's informants, as a linked list of (informant * informed + draw) numbers.
     heads = state("size", dtype=int, fill=-1, lasting=False)
@@ -45,14 +51,20 @@ class RandomInformants(Local):
 
 @component("regrouped")
 class Regrouped(Local):
-    """Small groups, dealt afresh at intervals, which merge for the end of the run.
+    """Small groups that are formed again at random at intervals, and merge at the end of the run.
 
     Liang and Suganthan (2005).
     """
 
-    members: int = setting(3, "particles in a group", within=(1, math.inf), tune=(2, 10))
-    period: int = setting(15, "generations between deals", within=(1, math.inf), tune=(1, 50))
-    until: float = setting(0.9, "the share of the budget before they merge", within=(0, 1))
+    members: int = setting(
+        3, "the number of particles in a group", within=(1, math.inf), tune=(2, 10)
+    )
+    period: int = setting(
+        15, "R, the regrouping period, in generations", within=(1, math.inf), tune=(1, 50)
+    )
+    until: float = setting(
+        0.9, "the share of the budget after which the groups merge into one", within=(0, 1)
+    )
 
     seating = state("size", dtype=int, lasting=False)
     seat = state("size", dtype=int, lasting=False)
@@ -77,9 +89,9 @@ class Regrouped(Local):
 
 @component("pairs")
 class Pairs(Local):
-    """Each generation, the particles are paired at random. With an odd size, one is alone.
+    """In each generation the particles are paired at random. If the size is odd, one stays alone.
 
-    Cheng and Jin (2015), in the competitive swarm.
+    Cheng and Jin (2015), in the competitive swarm optimiser.
     """
 
     seating = state("size", dtype=int, lasting=False)
@@ -99,14 +111,18 @@ class Pairs(Local):
 
 @component("thinning")
 class Thinning(Local):
-    """Everyone sees everyone at first. Random links are cut, until a ring is left.
+    """The swarm starts fully connected. Random links are then removed, until only a ring is left.
 
-    Step s = 0 .. N - 4 cuts N - 2 - s links, from particles visited in a random order. A new size
-    begins again. It keeps N^2 numbers. Montes de Oca et al. (2009).
+    With N particles, step s = 0 .. N - 4 removes N - 2 - s links, from particles that are visited
+    in a random order. If the size changes, the process begins again. It stores N^2 numbers. Montes
+    de Oca et al. (2009).
     """
 
     lasts: float = setting(
-        4.0, "generations until the ring, in units of N", within=(0, math.inf), tune=(1, 20)
+        4.0,
+        "the ring is reached after about this many times N generations",
+        within=(0, math.inf),
+        tune=(1, 20),
     )
 
     #: The particles that each one sees besides the ring, and how many they are.

@@ -13,7 +13,7 @@ from lpso.engine.part import Indices, helper
 
 @component("global")
 class Global(Topology):
-    """Everyone sees everyone."""
+    """Every particle is a neighbour of every other: the fully connected or gbest topology."""
 
     def neighbours(self, swarm: Swarm, i: int, out: Indices) -> int:
         return everyone(swarm, out)
@@ -29,12 +29,14 @@ class Local(Topology):
 
 @component("ring")
 class Ring(Local):
-    """Particles stand in a circle and see those beside them.
+    """The particles form a ring, and each sees those beside it: the lbest topology.
 
     Kennedy and Mendes (2002).
     """
 
-    radius: int = setting(1, "neighbours on each side", within=(1, math.inf), tune=(1, 5))
+    radius: int = setting(
+        1, "the number of neighbours on each side", within=(1, math.inf), tune=(1, 5)
+    )
 
     def neighbours(self, swarm: Swarm, i: int, out: Indices) -> int:
         count = 2 * self.radius + 1
@@ -47,9 +49,10 @@ class Ring(Local):
 
 @component("von-neumann")
 class VonNeumann(Local):
-    """A grid with rows of floor(sqrt(size)), wrapped round: left, right, above and below.
+    """The particles form a grid, and each sees those to its left, to its right, above and below.
 
-    Kennedy and Mendes (2002).
+    A row has floor(sqrt(size)) particles, and the grid wraps around at its edges. Kennedy and
+    Mendes (2002).
     """
 
     def neighbours(self, swarm: Swarm, i: int, out: Indices) -> int:
@@ -61,7 +64,7 @@ class VonNeumann(Local):
 
 @component("wheel")
 class Wheel(Local):
-    """The first particle is a hub that sees everyone. The others see only the hub.
+    """The first particle is a hub that sees all the others. They see only the hub.
 
     Kennedy (1999).
     """

@@ -15,13 +15,18 @@ from lpso.engine.part import Indices, helper, state
 
 @component("hierarchical")
 class Hierarchical(Local):
-    """A tree, in which each particle sees its parent.
+    """The particles form a tree, and each sees its parent.
 
-    Each generation, from the top down, a parent changes places with its best child if that has the
-    better personal best. Janson and Middendorf (2005).
+    In each generation, from the top down, a parent changes places with its best child if the child
+    has the better personal best. Janson and Middendorf (2005).
     """
 
-    children: int = setting(4, "of each parent", within=(1, math.inf), tune=(2, 20))
+    children: int = setting(
+        4,
+        "the branching degree: the number of children of each parent",
+        within=(1, math.inf),
+        tune=(2, 20),
+    )
 
     #: The particle at each place of the tree, top first, and each particle's place.
     seating = state("size", dtype=int, lasting=False)
@@ -47,14 +52,19 @@ class Hierarchical(Local):
 
 @component("levels")
 class Levels(Local):
-    """Each generation the swarm is sorted into levels, and each particle sees two from better ones.
+    """In each generation the swarm is sorted into levels. A particle sees two from better levels.
 
-    The two are of different levels, except that level 2 sees two of level 1. Level 1 sees no one.
-    The last level takes the particles that are left over. Yang et al. (2018).
+    Level 1 is the best, and its particles see only themselves. A particle of level 2 sees two of
+    level 1. Any other sees two particles of two different better levels. The last level also takes
+    the particles that are left over. Yang et al. (2018).
     """
 
-    levels: float = setting(4.0, "how many, rounded down", within=(2, math.inf), tune=(2, 20))
-    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+    levels: float = setting(
+        4.0, "the number of levels, rounded down", within=(2, math.inf), tune=(2, 20)
+    )
+    by: Literal["current", "best"] = setting(
+        "current", "rank the particles by their current value or by their personal best"
+    )
 
     teachers = state("size", 2, dtype=int, fill=-1, lasting=False)
 
@@ -92,10 +102,15 @@ def _two_of(swarm: Swarm, count: int) -> tuple[int, int]:
 class Nearest(Local):
     """A particle sees the few others whose personal bests are nearest to its position.
 
-    Each use costs N D operations. Qu, Suganthan and Das (2013).
+    Each use costs about N D operations. Qu, Suganthan and Das (2013).
     """
 
-    count: int = setting(3, "how many others", within=(1, math.inf), tune=(1, 8))
+    count: int = setting(
+        3,
+        "the number of neighbours, without the particle itself",
+        within=(1, math.inf),
+        tune=(1, 8),
+    )
 
     distances = state("size")
 

@@ -22,7 +22,19 @@ class Request:
 
 @attrs.frozen
 class Entry:
-    """A line of the catalogue."""
+    """One problem in the catalogue, before it is built.
+
+    Attributes
+    ----------
+    name : str
+        The full name, which `get_problem` takes.
+    title : str
+        A short description.
+    allowed : sequence of int
+        The dimensions in which the problem is defined.
+    build : callable
+        What `get_problem` calls to make the problem.
+    """
 
     name: str
     title: str
@@ -31,6 +43,7 @@ class Entry:
 
     @property
     def suite(self) -> str:
+        """The name of the problem's suite."""
         return self.name.partition("/")[0]
 
     @property

@@ -29,7 +29,17 @@ BUDGET_PER_DIM = 10_000
 
 @attrs.frozen
 class Ablation:
-    """`skipped` says, for each change that was not run, why not."""
+    """What `ablate` found.
+
+    Attributes
+    ----------
+    effects : list of Effect
+        The effect of each change, in the order of the design.
+    skipped : dict of str
+        For each change that was not run, the reason.
+    results : Results
+        The stored runs, which `write_report` takes.
+    """
 
     effects: list[Effect]
     skipped: dict[str, str]
@@ -54,15 +64,82 @@ def ablate(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Ablation:
-    """Find out which of a recipe's components matter, storing the runs in the folder `out`.
+    """Find out which components of a recipe matter, by changing one at a time.
 
-    Args:
-        budget: Evaluations for a run; by default 10,000 for each dimension.
-        towards: Instead of knocking components out, find the greedy path to this recipe.
-        changes: Instead of knocking components out, try each of these values at its path.
-        only: Keep the changes at or below these paths, or endings of paths.
-        factorial: Run every combination of the changes.
-        measure: How effects add up over problems: "ranks", or the share of "targets".
+    By default each change is a knock-out: a component is replaced by its stand-in, a setting takes
+    its neutral value, or a member of a collection is removed. All variants run with the same seeds.
+
+    Parameters
+    ----------
+    recipe : str, path-like or Recipe
+        The recipe to examine.
+    out : str or path-like
+        The results folder. It is made if needed, and runs that it already holds are reused.
+    problems : str, Problem or iterable of these, default "classic"
+        Problems, or the names of problems and suites.
+    dim : int or iterable of int, default 30
+        The dimensions of the problems that are given by name.
+    instances : int or iterable of int, optional
+        The instances of "bbob" problems.
+    budget : int, optional
+        The evaluations of one run. By default, 10,000 for each dimension.
+    runs : int, default 15
+        The number of runs of each variant on each problem. At least 2.
+    towards : str, path-like or Recipe, optional
+        Instead of knock-outs, go from `recipe` to this recipe one change at a time, and always take
+        the best change that is left. The steps are chosen on one set of seeds and measured on
+        another.
+    changes : mapping, optional
+        Instead of knock-outs, try each of these changes alone. They are written as for
+        `Recipe.replace`.
+    only : str or sequence of str, optional
+        Keep only the changes at or below these paths. A part of a path is enough, such as
+        "mutation".
+    factorial : bool, default False
+        Run every combination of up to 7 changes, to find their interactions.
+    measure : {"ranks", "targets"}, default "ranks"
+        How an effect is measured over all problems: by Cliff's delta, or by the share of targets
+        that is lost. "targets" needs problems with a known optimum.
+    workers : int, optional
+        The number of processes. By default, one for each core.
+    scheduler : str, optional
+        The address or scheduler file of a Dask cluster. The runs then go to that cluster.
+    progress : bool, default False
+        Show the time needed and a progress bar on stderr.
+
+    Returns
+    -------
+    Ablation
+        It has the `effects`, the changes that were `skipped`, and the stored `results`. A positive
+        effect means that the change did harm.
+
+    See Also
+    --------
+    write_report : Show the effects as tables and figures.
+    tune : Search for better settings.
+
+    References
+    ----------
+    Fawcett and Hoos (2016). Analysing differences between algorithm configurations through
+    ablation. Journal of Heuristics 22(4). This is the method of `towards`.
+
+    Examples
+    --------
+    Does PSO need its social pull?
+
+    >>> import lpso
+    >>> found = lpso.ablate(
+    ...     "pso",
+    ...     "results/ablation",
+    ...     "classic/sphere",
+    ...     dim=5,
+    ...     budget=2000,
+    ...     runs=10,
+    ...     changes={"operator.pulls.social": None},
+    ...     workers=1,
+    ... )
+    >>> [(effect.label, effect.worse_on) for effect in found.effects]
+    [('no social', ['classic/sphere'])]
     """
     if measure not in MEASURES:
         raise InputError(unknown("measure", measure, MEASURES))

@@ -39,10 +39,22 @@ class Contrast:
 
 @attrs.frozen
 class Effect:
-    """The answer to a contrast. A positive size means that the change did harm.
+    """What one change did in an ablation. A positive size means that the change did harm.
 
-    `by_problem` is in orders of magnitude of the error. `overall` is Cliff's delta, or the share
-    of targets lost, averaged over the problems. Every p-value is already corrected.
+    Every p-value is already corrected for multiple tests.
+
+    Attributes
+    ----------
+    label : str
+        A short name for the change, such as "mutation = 0".
+    edit : str
+        The change with its full path.
+    interaction : bool
+        Whether this is the interaction of two changes in a factorial design.
+    overall : Estimate
+        The mean effect over the problems: Cliff's delta, or the share of targets that is lost.
+    by_problem : mapping of str to Estimate
+        The effect on each problem, in orders of magnitude of the error.
     """
 
     label: str
@@ -63,16 +75,18 @@ class Effect:
 
     @property
     def matters(self) -> bool:
+        """Whether the effect is significant over all problems, or on any one of them."""
         return self.overall.p < ALPHA or bool(self.worse_on or self.better_on)
 
     @property
     def harm(self) -> tuple[float, float]:
-        """What effects are ordered by: overall size, then total orders of magnitude."""
+        """The key that sorts effects: the overall size, then the total orders of magnitude."""
         orders = sum(estimate.size for estimate in self.by_problem.values())
         return float(np.nan_to_num(self.overall.size)), float(np.nan_to_num(orders))
 
     @property
     def magnitude(self) -> tuple[float, ...]:
+        """The same key as `harm`, without the signs."""
         return tuple(map(abs, self.harm))
 
     def _significant(self, sign: int) -> list[str]:
@@ -80,6 +94,7 @@ class Effect:
         return sorted((name for name in sizes if sizes[name] > 0), key=lambda name: -sizes[name])
 
     def to_json(self) -> dict[str, Any]:
+        """Give the effect as a dictionary, as `lpso ablate --json` prints it."""
         return attrs.asdict(self) | {"worse_on": self.worse_on, "better_on": self.better_on}
 
 

@@ -31,7 +31,15 @@ MOST_RUNS = 1000
 
 @attrs.frozen
 class Audit:
-    """Loop over it for the checks, or take one by name, as in `found["shift"].biased`."""
+    """What `audit` found. Loop over it for the checks, or take one by name: `found["shift"]`.
+
+    Attributes
+    ----------
+    checks : list of Check
+        The checks "shift", "rotation", "scale" and "structure".
+    results : Results
+        The stored runs, which `write_report` takes.
+    """
 
     checks: list[Check]
     results: Results
@@ -64,14 +72,55 @@ def audit(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Audit:
-    """Find out whether the performance of a recipe, or a rival, is an artefact of the benchmark.
+    """Check an algorithm for biases that can make it look good on a benchmark.
 
-    The checks are "shift", "rotation", "scale" and "structure".
+    There are four checks:
 
-    Args:
-        out: Where the runs are stored; by default a folder under results/.
-        budget: Evaluations for a run; by default 2,000 for each dimension.
-        seed: Draws the shifts and rotations, and chooses the runs' own seeds.
+    - "shift": do the errors change when the optimum is moved away from the centre of the box?
+    - "rotation": do they change when the function is rotated? That is usual for PSO, and does not
+      count as a bias.
+    - "scale": do they change with the units of x or of f?
+    - "structure": on pure noise, do the runs prefer some part of the box?
+
+    Parameters
+    ----------
+    recipe : str, path-like, Recipe, Rival or callable
+        The algorithm.
+    out : str or path-like, optional
+        The results folder. By default, a folder under `results/`.
+    dim : int, default 10
+        The dimension of the test functions, from 2 to 1,000.
+    budget : int, optional
+        The evaluations of one run. By default, 2,000 for each dimension.
+    runs : int, default 10
+        The number of runs on each function, from 2 to 1,000.
+    seed : int, default 1
+        It decides the shifts, the rotations and the seeds of the runs.
+    workers : int, optional
+        The number of processes. By default, one for each core.
+    scheduler : str, optional
+        The address or scheduler file of a Dask cluster. The runs then go to that cluster.
+    progress : bool, default False
+        Show the time needed and a progress bar on stderr.
+
+    Returns
+    -------
+    Audit
+        The four checks. Each has `biased`, a `verdict` in words, and the `effect` with its interval
+        and p-value.
+
+    See Also
+    --------
+    lpso.testing.check_component : Check one component for mistakes.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> found = lpso.audit("pso", "results/audit", dim=2, budget=400, runs=3, workers=1)
+    >>> [each.check for each in found]
+    ['shift', 'rotation', 'scale', 'structure']
+    >>> found["shift"].biased
+    False
     """
     variant = named_variant(recipe)
     name = variant.name or "recipe"

@@ -33,11 +33,28 @@ class Contrast:
 
 @attrs.frozen
 class Check:
-    """`dependent` is whether the effect is large and significant, and `biased` whether that is a
-    fault, which for rotation it never is. Both are None if too few runs have finished.
+    """One check of an audit.
 
-    `effect` is in orders of magnitude of the error, with a 95% interval from `low` to `high`.
-    For "structure" it is a share of the end points, and has no interval.
+    Attributes
+    ----------
+    check : str
+        Its name: "shift", "rotation", "scale" or "structure".
+    biased : bool or None
+        Whether the check found a fault. Dependence on rotation is never a fault. None if too few
+        runs have finished.
+    dependent : bool or None
+        Whether the effect is both large and significant. None if too few runs have finished.
+    effect : float
+        The orders of magnitude that are added to the error. For "structure", the share of the final
+        coordinates that one part of the range has in excess.
+    low, high : float
+        The 95% confidence interval of the effect. NaN for "structure".
+    p : float
+        The p-value.
+    verdict : str
+        The finding, as a sentence.
+    contrasts : tuple
+        The comparisons behind the check, with the effect on each function.
     """
 
     check: str
@@ -52,9 +69,11 @@ class Check:
 
     @property
     def unit(self) -> str:
+        """The unit of `effect`, in words."""
         return "excess share" if self.check == "structure" else "orders of magnitude"
 
     def to_json(self) -> dict[str, Any]:
+        """Give the check as a dictionary, as `lpso audit --json` prints it."""
         record = attrs.asdict(self, filter=lambda field, _: field.name != "contrasts")
         details = {
             contrast.condition: {name: each.size for name, each in contrast.by_function.items()}

@@ -33,12 +33,43 @@ def run_study(
     scheduler: str | None = None,
     progress: bool | Watcher = False,
 ) -> Results:
-    """Do the runs of `study` that the folder `out` lacks, and return all its results.
+    """Do the runs of a study that its folder does not hold yet.
 
-    Runs go to `workers` processes (by default one a core), or to the Dask cluster whose
-    `scheduler` has that address or scheduler file. A run that raises, crashes its worker or
-    exceeds the timeout is recorded, and is tried again by the next call. With `progress`, stderr
-    shows the time needed and a bar.
+    Runs are stored as they end, so the same call goes on after an interruption. A run that raises
+    an exception, crashes its worker or passes the time limit is recorded as failed, and the next
+    call tries it again.
+
+    Parameters
+    ----------
+    study : Study
+        The variants, problems and seeds.
+    out : str or path-like
+        The results folder. It is made if needed, and runs that it already holds are reused.
+    workers : int, optional
+        The number of processes. By default, one for each core.
+    scheduler : str, optional
+        The address or scheduler file of a Dask cluster. The runs then go to that cluster.
+    progress : bool, default False
+        Show the time needed and a progress bar on stderr.
+
+    Returns
+    -------
+    Results
+        All the runs of the study, old and new. They do not depend on the number of workers.
+
+    See Also
+    --------
+    load_study : Read a study from a file.
+    open_results : Read the results again later.
+    write_report : Make tables and figures from them.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> study = lpso.Study("pso", "classic/sphere", dims=2, budget=500, runs=3)
+    >>> results = lpso.run_study(study, "results/small", workers=1)
+    >>> results.errors.shape, results.failures
+    ((1, 1, 3), [])
     """
     if not isinstance(study, Study):
         raise InputError(

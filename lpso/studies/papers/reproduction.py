@@ -26,7 +26,25 @@ from lpso.studies.storage.results import ProblemRecord, Results, Runs
 
 @attrs.frozen
 class Outcome:
-    """One cell of a table. `verdict` is the rule's, or says why there can be none."""
+    """One cell of a paper's table: a published mean error beside ours.
+
+    Attributes
+    ----------
+    table, algorithm, function : str
+        The names of the table, the column and the row.
+    dim : int
+        The dimension.
+    published : float or None
+        The published mean, if there is one.
+    measured, deviation, median : float or None
+        The mean, standard deviation and median of our final errors. None if there are no runs.
+    runs : int
+        The number of our runs.
+    verdict : str
+        "match", "close", "better" or "worse", or else the reason why there is no verdict.
+    own : bool
+        Whether the algorithm is the one that the paper proposes.
+    """
 
     table: str
     algorithm: str
@@ -220,9 +238,20 @@ class ReproducedTable:
 
 @attrs.frozen
 class Reproduction:
-    """What the runs of a paper show. `results` are its studies, as they are stored.
+    """What `reproduce` found.
 
-    `reading` says which columns of a user's figures were taken as what, and what was left out.
+    Attributes
+    ----------
+    name, title, source, note : str
+        The paper's short name, its title, where it was published, and any caveat.
+    tables : sequence
+        The tables that were run, each with its `cells` and the `findings` on its claims.
+    results : sequence of Results
+        The stored studies. `write_report` takes any of them, and reports the whole paper.
+    reading : str
+        How the file of figures was read: which columns were taken as what, and what was left out.
+    as_printed : bool
+        Whether the runs were made without the declared departures from the paper.
     """
 
     name: str
@@ -236,7 +265,10 @@ class Reproduction:
 
     @classmethod
     def of(cls, studies: Sequence[Results]) -> "Reproduction":
-        """Runs as printed and runs with departures never mix: the last study says which count."""
+        """Runs as printed and runs with departures never mix: the last study says which count.
+
+        :meta private:
+        """
         as_printed = _is_as_printed(studies[-1])
         studies = [each for each in studies if _is_as_printed(each) == as_printed]
         tables: dict[str, ReproducedTable] = {}
@@ -248,13 +280,15 @@ class Reproduction:
 
     @property
     def outcomes(self) -> list[Outcome]:
-        """The cells that were asked for, table by table."""
+        """The `Outcome` of each cell that was asked for, table by table."""
         return [outcome for table in self.tables for outcome in table.attempted]
 
     def counted(self) -> list[tuple[ReproducedTable, Outcome]]:
         """The cells that have a figure and runs.
 
         Where two tables print one figure for the same runs, with any digits, it counts once.
+
+        :meta private:
         """
         found: dict[str, list[tuple[Figure, ReproducedTable, Outcome]]] = {}
         cells = [(table, cell) for table in self.tables for cell in table.cells.values()]
@@ -268,11 +302,25 @@ class Reproduction:
         return [(table, cell) for twins in found.values() for _, table, cell in twins]
 
     def score(self) -> Score:
-        """The verdicts on the counted cells, and their controls."""
+        """The verdicts on the counted cells, and their controls.
+
+        :meta private:
+        """
         return Score.of(table.judged(cell) for table, cell in self.counted())
 
     def totals(self, own: bool) -> Counter[str]:
-        """The verdicts on the paper's own algorithm, or on the others."""
+        """Count the verdicts. A figure that two tables print for the same runs counts once.
+
+        Parameters
+        ----------
+        own : bool
+            True for the cells of the paper's own algorithm, and False for all the others.
+
+        Returns
+        -------
+        collections.Counter
+            The number of cells that are "match", "close", "better" and "worse".
+        """
         return tally(cell for _, cell in self.counted() if cell.own == own)
 
 
@@ -290,12 +338,48 @@ def reproduce(
     progress: bool = False,
     **choice: Any,
 ) -> Reproduction:
-    """Run a paper's protocol into the folder `out`, and judge the runs by its figures.
+    """Run the experiments of a paper, and compare the results with its published figures.
 
-    With no choice, that is its own algorithm on its first table. `tables`, `algorithms`,
-    `functions`, `dims` and `runs` choose otherwise, `everything` widens what is left open to all
-    that can be run, and `added` puts more recipes or rivals into the tables. `controls` also runs
-    the nearest wrong algorithms, and `as_printed` leaves out the paper's declared departures.
+    By default it runs the paper's own algorithm on its first table.
+
+    Parameters
+    ----------
+    paper : str or path-like
+        A name that `lpso list papers` prints, or the path of your own paper file.
+    out : str or path-like
+        The results folder. It is made if needed, and runs that it already holds are reused.
+    workers : int, optional
+        The number of processes. By default, one for each core.
+    scheduler : str, optional
+        The address or scheduler file of a Dask cluster. The runs then go to that cluster.
+    progress : bool, default False
+        Show the time needed and a progress bar on stderr.
+    **choice
+        What to run:
+
+        - `tables`, `algorithms`, `functions`, `dims`: only these. Each takes one value or a list.
+        - `runs`: the number of runs, instead of the paper's.
+        - `everything`: if True, all tables and all algorithms, unless you name some.
+        - `added`: more recipes or rivals, which are ranked among the published algorithms.
+        - `controls`: if True, also run a similar but wrong algorithm against the same figures. This
+          shows how much a match proves.
+        - `as_printed`: if True, leave out the declared departures from the paper's text.
+
+    Returns
+    -------
+    Reproduction
+        Its `outcomes` give the `published` and the `measured` mean of each cell, with a `verdict`.
+
+    See Also
+    --------
+    write_report : Show the tables side by side.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> found = lpso.reproduce("sl-pso", "results/sl-pso", functions="f1", runs=2, workers=1)
+    >>> [(cell.algorithm, cell.function, cell.published) for cell in found.outcomes]
+    [('SL-PSO', 'f1', 4.24e-90)]
     """
     studies = select_studies(paper if isinstance(paper, Paper) else load_paper(paper), **choice)
     return Reproduction.of(

@@ -16,10 +16,35 @@ from lpso.studies.spec.study import MOST_VARIANTS, SolverLike, check_size, named
 def grid(
     recipe: SolverLike, axes: Mapping[str, Sequence[Any]], name: str | None = None
 ) -> dict[str, Recipe]:
-    """The recipe with each combination of values, under names such as "pso size=20".
+    """Make a variant of a recipe for every combination of some settings.
 
-    `axes` gives the values for each dotted path: numbers for a setting, or components for a slot.
-    If `name` has a "{}" for each axis, the values fill those instead of following it.
+    Parameters
+    ----------
+    recipe : str, path-like or Recipe
+        The recipe to vary.
+    axes : mapping of str to sequence
+        For each dotted path, the values to try. They are written as for `Recipe.replace`.
+    name : str, optional
+        The start of each variant's name. By default, the name of the recipe. If it has one "{}" for
+        each axis, the values go into those places.
+
+    Returns
+    -------
+    dict of str to Recipe
+        The variants by name, as `Study` takes them.
+
+    See Also
+    --------
+    Study : Compare the variants.
+    tune : Search the settings without trying every combination.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> list(lpso.grid("pso", {"size": [20, 80]}))
+    ['pso size=20', 'pso size=80']
+    >>> list(lpso.grid("pso", {"operator.inertia": [0.4, 0.7]}, name="w = {}"))
+    ['w = 0.4', 'w = 0.7']
     """
     base = load_recipe(recipe)  # type: ignore[arg-type]
     stem = name or named_variant(recipe).name

@@ -26,12 +26,33 @@ class _Stop(BaseException):
 
 @attrs.frozen
 class Rival:
-    """An optimiser that is called as `function(fun, bounds, **options)`, as SciPy's are.
+    """An optimiser from another library, which a study holds to the same budget as a recipe.
 
-    If it has a parameter named `seed` or `rng`, `budget`, or `x0` without a default, it is also
-    given the run's seed, its budget, or a random start, and likewise the problem's `constraints`
-    and `integrality`. It always minimises, and is stopped when the budget is spent. What it returns
-    is ignored: its result is the best feasible point that it evaluated inside the bounds.
+    The rival always minimises, and it is stopped when the budget is spent. What it returns is
+    ignored. Its result is the best feasible point that it evaluated inside the bounds.
+
+    Parameters
+    ----------
+    function : callable
+        It is called as `function(fun, bounds, **options)`, as SciPy's global optimisers are. If it
+        has a parameter named `seed` or `rng`, `budget`, `constraints` or `integrality`, it gets
+        that of the run. If it requires an `x0`, it gets a random start.
+    options : mapping, optional
+        Further keyword arguments. A rival that stops early is not restarted, so switch off its own
+        rules for stopping here.
+
+    See Also
+    --------
+    Study : Compare rivals with recipes.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> from scipy.optimize import differential_evolution
+    >>> de = lpso.Rival(differential_evolution, {"tol": 0})
+    >>> study = lpso.Study({"DE": de}, "classic/sphere", dims=2, budget=300, runs=2)
+    >>> lpso.run_study(study, "results/de", workers=1).runs("DE", "classic/sphere").evaluations
+    array([300, 300])
     """
 
     function: Callable[..., Any]
@@ -51,11 +72,13 @@ class Rival:
 
     @property
     def title(self) -> str:
+        """The name of the function, which names the rival unless you give another name."""
         inner = getattr(self.function, "func", self.function)
         return str(getattr(inner, "__name__", type(inner).__name__))
 
     @property
     def fingerprint(self) -> str:
+        """A digest of the function and its options, which keys stored runs."""
         import scipy
 
         options = sorted(self.options.items())
@@ -63,7 +86,10 @@ class Rival:
         return fingerprint(self.function, options, _Objective, np, scipy)
 
     def to_toml(self) -> str:
-        """For the record; an option that is no plain value is kept as text."""
+        """For the record; an option that is no plain value is kept as text.
+
+        :meta private:
+        """
         options = {
             key: value if isinstance(value, bool | int | float | str) else repr(value)
             for key, value in self.options.items()
@@ -79,6 +105,10 @@ class Rival:
         target: float | None = None,
         on_improvements: Listener | None = None,
     ) -> Solution:
+        """One run of a study.
+
+        :meta private:
+        """
         objective = _Objective(
             Scoring(problem, target, on_improvements), budget, seed, self._takes_columns()
         )

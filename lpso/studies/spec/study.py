@@ -68,14 +68,61 @@ class Case:
 
 @attrs.frozen(init=False)
 class Study:
-    """Every variant on every problem, with the same seeds.
+    """A plan to run every variant on every problem, with the same seeds.
 
-    `variants` are recipes (objects, names or paths) and rivals, in a list or under their names.
-    `problems` are `Problem`s, or names of problems and suites, which are taken at each of `dims`
-    and `instances`. Give the evaluations of a run as `budget` or `budget_per_dim`. A run stops
-    early at an error of `target`, and fails if it takes over `timeout` seconds. `imported` are
-    files of other programs' runs, in a list or under their names. `about` is any JSON record, to
-    be stored with the results.
+    The whole plan is checked when the study is made. `run_study` does the runs.
+
+    Parameters
+    ----------
+    variants : mapping, iterable or one variant
+        The algorithms: recipes (names, paths or `Recipe` objects) and rivals. The keys of a mapping
+        are their names in the results.
+    problems : str, Problem or iterable of these
+        Problems, or the names of problems and suites.
+    dims : int or iterable of int, optional
+        The dimensions of the problems that are given by name.
+    instances : int or iterable of int, optional
+        The instances of "bbob" problems.
+    budget : int, optional
+        The evaluations of one run. Give either this or `budget_per_dim`.
+    budget_per_dim : int, optional
+        The evaluations of one run, for each dimension of its problem.
+    runs : int, default 30
+        The number of runs of each variant on each problem.
+    first_seed : int, default 1
+        The seed of the first run. The other runs take the seeds that follow it.
+    target : float, optional
+        A run stops when its error is at most this.
+    title : str, default "Study"
+        The title of the report.
+    about : mapping, optional
+        Any data that JSON can hold. It is stored with the results.
+    timeout : float, optional
+        A run fails if it takes more than this many seconds.
+    imported : path-like, iterable or mapping, optional
+        Files of runs that other programs made, to compare with. The keys of a mapping name the
+        algorithms.
+
+    Attributes
+    ----------
+    tasks : tuple
+        For each problem at each dimension and instance, a record with its `name`, `problem` and
+        `budget`.
+    seeds : range
+        The seeds of the runs.
+
+    See Also
+    --------
+    load_study : Read a study from a file.
+    grid : Make variants from a grid of settings.
+    Rival : An optimiser from another library.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> problems = ["classic/sphere", "classic/rastrigin"]
+    >>> print(lpso.Study(["pso", "gl-pso"], problems, dims=[10, 30], budget_per_dim=1000, runs=5))
+    2 variants x 4 problems x 5 seeds = 40 runs, 800,000 evaluations
     """
 
     variants: tuple[Variant, ...]
@@ -121,7 +168,7 @@ class Study:
 
     @property
     def evaluations(self) -> int:
-        """The most evaluations that all the runs can spend."""
+        """The sum of the budgets of all the runs."""
         return len(self.variants) * len(self.seeds) * sum(task.budget for task in self.tasks)
 
     def __str__(self) -> str:

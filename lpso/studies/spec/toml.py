@@ -50,7 +50,41 @@ Entry = dict[str, Any]
 
 
 def load_study(path: str | os.PathLike[str], runs: int | None = None) -> Study:
-    """The study in a TOML file. Modules that it names are imported, from beside it if there."""
+    """Read a study from a TOML file.
+
+    The modules that the file names are imported, and they are looked for beside the file first. So
+    a study file runs code: treat someone else's file as you would their script.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The study file.
+    runs : int, optional
+        The number of runs, instead of the number in the file.
+
+    Returns
+    -------
+    Study
+        The study, ready for `run_study`.
+
+    Raises
+    ------
+    InputError
+        If the file has a mistake. The message says where.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> from pathlib import Path
+    >>> _ = Path("first.toml").write_text('''
+    ... recipes = ["pso", "clpso"]
+    ... problems = ["classic/rastrigin"]
+    ... dims = 10
+    ... budget = 20_000
+    ... ''')
+    >>> print(lpso.load_study("first.toml", runs=5))
+    2 variants x 1 problem x 5 seeds = 10 runs, 200,000 evaluations
+    """
     path = as_path(path, "a study file")
     given, folder = read_toml(path), path.parent
     with within(path):

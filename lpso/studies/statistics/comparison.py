@@ -12,12 +12,29 @@ from scipy import stats
 from lpso.errors import InputError, unknown
 from lpso.studies.statistics.summary import Floats, as_sample, binary_exponent, summarize
 
+#: The significance level that reports and these functions use by default.
 ALPHA = 0.05
 
 
 @attrs.frozen
 class Comparison:
-    """A first sample held against a second. A "win" means that the first is lower."""
+    """The result of testing a first sample against a second.
+
+    Attributes
+    ----------
+    p : float
+        The two-sided p-value.
+    corrected_p : float
+        The p-value after Holm's correction for all the pairs that were tested together.
+    a12 : float
+        The probability that a value of the first sample is lower than one of the second.
+    outcome : {"win", "tie", "loss"}
+        "win" if the first sample is significantly lower, and "loss" if it is significantly higher.
+
+    See Also
+    --------
+    compare : Returns comparisons.
+    """
 
     p: float
     corrected_p: float
@@ -26,7 +43,30 @@ class Comparison:
 
 
 def a12(first: ArrayLike, second: ArrayLike) -> float:
-    """Vargha and Delaney's A12: the chance that a run of `first` is lower, ties counting half."""
+    """Give Vargha and Delaney's effect size: the probability that `first` has the lower value.
+
+    Parameters
+    ----------
+    first, second : array_like
+        The two samples, such as the final errors of two algorithms on one problem. NaN counts as
+        the worst value.
+
+    Returns
+    -------
+    float
+        From 0 to 1, where a tie counts half. 0.5 means no difference.
+
+    References
+    ----------
+    Vargha and Delaney (2000). A critique and improvement of the CL common language effect size
+    statistics of McGraw and Wong. Journal of Educational and Behavioral Statistics 25(2).
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> statistics.a12([1, 2], [2, 3])
+    0.875
+    """
     ours, theirs = as_sample(first), as_sample(second)
     their_ranks = stats.rankdata(np.concatenate([ours, theirs]))[ours.size :]
     return float((their_ranks.mean() - (theirs.size + 1) / 2) / ours.size)
@@ -65,7 +105,8 @@ def _welch(first: Floats, second: Floats) -> tuple[float, float]:
     return test.pvalue, gain
 
 
-# Each gives a two-sided p-value, and a number that is positive if the first sample is the lower.
+#: The tests by name. Each takes two arrays. It returns a two-sided p-value, and a number that is
+#: positive if the first sample is the lower.
 TESTS: dict[str, Callable[[Floats, Floats], tuple[float, float]]] = {
     "rank-sum": _rank_sum,
     "signed-rank": _signed_rank,
@@ -84,15 +125,64 @@ def _run_test(first: ArrayLike, second: ArrayLike, test: str) -> tuple[float, fl
 
 
 def p_value(first: ArrayLike, second: ArrayLike, test: str = "rank-sum") -> float:
-    """The two-sided p-value of the "rank-sum", "signed-rank" or Welch's "t" test.
+    """Test whether two samples differ.
 
-    Where t is undefined (one run, no spread, an infinite value), the rank-sum test answers.
+    Parameters
+    ----------
+    first, second : array_like
+        The two samples, such as the final errors of two algorithms on one problem. NaN counts as
+        the worst value.
+    test : {"rank-sum", "signed-rank", "t"}, default "rank-sum"
+        Wilcoxon's rank-sum (Mann-Whitney) test, Wilcoxon's signed-rank test, which pairs the runs
+        in order, or Welch's t-test.
+
+    Returns
+    -------
+    float
+        The two-sided p-value.
+
+    See Also
+    --------
+    compare : Several tests, with a correction for their number.
+
+    Notes
+    -----
+    The t-test is undefined if a sample has one run or an infinite value, or if neither sample has
+    any spread. The rank-sum test is then used instead.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> round(statistics.p_value([1, 2, 3, 4, 5], [6, 7, 8, 9, 10]), 4)
+    0.0079
     """
     return _run_test(first, second, test)[0]
 
 
 def holm(p_values: ArrayLike) -> Floats:
-    """Holm's step-down correction: p-values that can each be held against the family's level."""
+    """Correct p-values for multiple tests, by Holm's step-down method.
+
+    Parameters
+    ----------
+    p_values : array_like of shape (n,)
+        The p-values of one family of tests.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        The corrected p-values, in the same order. Compare each with the significance level.
+
+    References
+    ----------
+    Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+    Statistics 6(2).
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> statistics.holm([0.01, 0.04, 0.03])
+    array([0.03, 0.06, 0.06])
+    """
     p = np.asarray(p_values, dtype=np.float64)
     order = np.argsort(p)
     corrected = np.empty_like(p)
@@ -103,7 +193,35 @@ def holm(p_values: ArrayLike) -> Floats:
 def compare(
     pairs: Iterable[tuple[ArrayLike, ArrayLike]], test: str = "rank-sum", alpha: float = ALPHA
 ) -> list[Comparison]:
-    """Test each pair of samples, correcting for the whole family of pairs."""
+    """Test several pairs of samples, with Holm's correction for the number of pairs.
+
+    Parameters
+    ----------
+    pairs : iterable of (array_like, array_like)
+        The pairs, such as the final errors of two algorithms on each problem.
+    test : {"rank-sum", "signed-rank", "t"}, default "rank-sum"
+        Wilcoxon's rank-sum (Mann-Whitney) test, Wilcoxon's signed-rank test, which pairs the runs
+        in order, or Welch's t-test.
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    list of Comparison
+        One for each pair.
+
+    See Also
+    --------
+    win_tie_loss : Count the outcomes.
+    p_value : One test, without a correction.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> low, high = [1, 2, 3, 4, 5], [6, 7, 8, 9, 10]
+    >>> [each.outcome for each in statistics.compare([(low, high), (low, low)])]
+    ['win', 'tie']
+    """
     family = list(pairs)
     tested = [_run_test(first, second, test) for first, second in family]
     return [
@@ -120,6 +238,24 @@ def compare(
 
 
 def win_tie_loss(comparisons: Iterable[Comparison]) -> tuple[int, int, int]:
-    """How often the first sample won, tied and lost."""
+    """Count how often the first sample won, tied and lost.
+
+    Parameters
+    ----------
+    comparisons : iterable of Comparison
+        The results of `compare`.
+
+    Returns
+    -------
+    wins, ties, losses : int
+        The three counts.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> low, high = [1, 2, 3, 4, 5], [6, 7, 8, 9, 10]
+    >>> statistics.win_tie_loss(statistics.compare([(low, high), (low, low)]))
+    (1, 1, 0)
+    """
     counts = Counter(comparison.outcome for comparison in comparisons)
     return counts["win"], counts["tie"], counts["loss"]

@@ -14,7 +14,21 @@ from lpso.studies.statistics.summary import Floats, as_sample, summarize
 
 @attrs.frozen
 class Estimate:
-    """A mean difference, its confidence interval, and the two-sided p-value against zero."""
+    """A mean difference, with its confidence interval and its p-value.
+
+    Attributes
+    ----------
+    size : float
+        The mean difference.
+    low, high : float
+        The ends of the confidence interval.
+    p : float
+        The two-sided p-value of the test that the difference is zero.
+
+    See Also
+    --------
+    paired_estimate : Returns an estimate.
+    """
 
     size: float
     low: float
@@ -23,10 +37,24 @@ class Estimate:
 
 
 def log_errors(errors: ArrayLike) -> Floats:
-    """The decimal logarithms of one problem's errors, all finite.
+    """Take the base-10 logarithms of the errors on one problem, and keep them finite.
 
-    An exact zero counts as the smallest error seen or as 1e-8, whichever is less.
-    An infinite error counts as ten times the worst finite one.
+    Parameters
+    ----------
+    errors : array_like
+        The errors. Zero or less counts as 1e-8, or as the smallest positive error if that is less.
+        Infinity or NaN counts as ten times the largest finite error.
+
+    Returns
+    -------
+    ndarray
+        The logarithms, in the same shape.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> statistics.log_errors([100, 0, float("inf")]).round(6)
+    array([ 2., -8.,  3.])
     """
     sample = as_sample(errors)
     seen = sample[np.isfinite(sample) & (sample > 0)]
@@ -36,7 +64,28 @@ def log_errors(errors: ArrayLike) -> Floats:
 
 
 def paired_estimate(differences: ArrayLike, alpha: float = ALPHA) -> Estimate:
-    """Student's interval and test for the mean of `differences`, one for each seed."""
+    """Estimate a mean difference between paired runs, with Student's interval and t-test.
+
+    Parameters
+    ----------
+    differences : array_like
+        One difference for each seed.
+    alpha : float, default 0.05
+        The interval has the confidence level 1 - `alpha`.
+
+    Returns
+    -------
+    Estimate
+        With one difference, the interval is infinite. If all the differences are equal, the
+        interval is one point, and the p-value is that of the sign test.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> found = statistics.paired_estimate([1.0, 2.0, 3.0])
+    >>> found.size, round(found.low, 2), round(found.high, 2)
+    (2.0, -0.48, 4.48)
+    """
     sample = summarize(differences)
     if sample.runs < 2:
         return Estimate(sample.mean, -math.inf, math.inf, 1.0)

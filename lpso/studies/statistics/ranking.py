@@ -18,14 +18,34 @@ _TIE_RULES = {"shared": "average", "first": "ordinal"}
 
 @attrs.frozen
 class Friedman:
-    """Mean ranks, best first, with Friedman's test and Nemenyi's critical difference."""
+    """The mean ranks of several algorithms, with Friedman's test.
+
+    Attributes
+    ----------
+    ranks : dict of str to float
+        The mean rank of each algorithm, best first. Rank 1 is the best.
+    p : float
+        The p-value of the test that all the algorithms are equally good.
+    critical_difference : float
+        Two mean ranks differ significantly if they are at least this far apart (Nemenyi's test).
+
+    See Also
+    --------
+    friedman : Returns this record.
+    """
 
     ranks: dict[str, float]
     p: float
     critical_difference: float
 
     def cliques(self) -> list[list[str]]:
-        """The largest groups whose ranks all lie within the critical difference."""
+        """Find the largest groups of algorithms that do not differ significantly.
+
+        Returns
+        -------
+        list of list of str
+            The groups that the bars of a critical difference diagram join.
+        """
         ranked = list(self.ranks.items())
         groups: list[list[str]] = []
         for start, (_, best) in enumerate(ranked):
@@ -37,7 +57,29 @@ class Friedman:
 
 @attrs.frozen
 class Standing:
-    """One row of a Holm-Bonferroni ranking. The reference itself has no test."""
+    """One algorithm's row in a Holm-Bonferroni ranking.
+
+    The reference is not tested, so its last four attributes are None.
+
+    Attributes
+    ----------
+    name : str
+        The algorithm.
+    score : float
+        Its mean score over the problems. Higher is better.
+    z : float or None
+        The difference from the score of the reference, in standard errors.
+    p : float or None
+        The one-sided p-value, before the correction.
+    threshold : float or None
+        The level that Holm's method sets for this p-value.
+    rejected : bool or None
+        Whether the algorithm is significantly worse than the reference.
+
+    See Also
+    --------
+    holm_bonferroni : Returns these rows.
+    """
 
     name: str
     score: float
@@ -88,9 +130,37 @@ def _standard_error(algorithms: int, problems: int) -> float:
 
 
 def friedman(figures: Mapping[str, ArrayLike], alpha: float = ALPHA) -> Friedman:
-    """Rank algorithms by `figures`: for each name, one number a problem (Demšar 2006).
+    """Rank algorithms over several problems, with Friedman's and Nemenyi's tests.
 
-    A DataFrame with a column for each algorithm will do.
+    Tied algorithms share their ranks, and the test is corrected for ties.
+
+    Parameters
+    ----------
+    figures : mapping or pandas.DataFrame
+        For each algorithm's name, one number for each problem, such as its mean error. A DataFrame
+        has a column for each algorithm and a row for each problem.
+    alpha : float, default 0.05
+        The significance level of the critical difference.
+
+    Returns
+    -------
+    Friedman
+        The mean ranks, the p-value and the critical difference.
+
+    See Also
+    --------
+    holm_bonferroni : Test each algorithm against one reference.
+
+    References
+    ----------
+    Demšar (2006). Statistical comparisons of classifiers over multiple data sets. Journal of
+    Machine Learning Research 7.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> statistics.friedman({"A": [1, 1, 1, 5], "B": [2, 2, 2, 4], "C": [3, 3, 3, 6]}).ranks
+    {'A': 1.25, 'B': 1.75, 'C': 3.0}
     """
     figures = _by_name(figures)
     ranks = _ranks(figures)
@@ -114,11 +184,45 @@ def holm_bonferroni(
     ties: Literal["shared", "first"] = "shared",
     alpha: float = ALPHA,
 ) -> Sequence[Standing]:
-    """The ranking of Cheng and Jin (2015, section 3.3), best first.
+    """Rank algorithms over several problems, and test each against a reference.
 
-    On each problem the best of n algorithms scores n and the worst 1. Each is then tested,
-    one-sidedly, for scoring below `reference`, by default the highest scorer. Tied algorithms
-    share their scores; with `ties="first"` the one named first wins, as in that paper.
+    On each problem, the best of n algorithms scores n and the worst scores 1. A one-sided z-test
+    then asks whether an algorithm's mean score is below that of the reference.
+
+    Parameters
+    ----------
+    figures : mapping or pandas.DataFrame
+        For each algorithm's name, one number for each problem, such as its mean error. A DataFrame
+        has a column for each algorithm and a row for each problem.
+    reference : str, optional
+        The algorithm that the others are tested against. By default, the one with the highest
+        score.
+    ties : {"shared", "first"}, default "shared"
+        Tied algorithms share their scores, or the one that is named first wins. The tables of Cheng
+        and Jin follow "first".
+    alpha : float, default 0.05
+        The significance level.
+
+    Returns
+    -------
+    sequence of Standing
+        One row for each algorithm, best first.
+
+    See Also
+    --------
+    friedman : Compare all the algorithms with each other.
+
+    References
+    ----------
+    Cheng and Jin (2015). A social learning particle swarm optimization algorithm for scalable
+    optimization. Information Sciences 291, section 3.3.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> means = {"A": [1, 1, 1, 5], "B": [2, 2, 2, 4], "C": [3, 3, 3, 6]}
+    >>> [(row.name, row.score, row.rejected) for row in statistics.holm_bonferroni(means)]
+    [('A', 2.75, None), ('B', 2.25, False), ('C', 1.0, True)]
     """
     figures = _by_name(figures)
     ranks = _ranks(figures, ties)

@@ -16,7 +16,25 @@ _ROUNDING = 1e-8
 
 @attrs.frozen
 class Summary:
-    """One sample in brief. The deviation divides by n - 1, and is NaN for a single run."""
+    """The usual statistics of one sample.
+
+    Attributes
+    ----------
+    runs : int
+        The number of values.
+    mean : float
+        Their mean.
+    deviation : float
+        Their standard deviation, with the divisor n - 1. NaN for a single value.
+    median : float
+        Their median.
+    best, worst : float
+        The least and the greatest value.
+
+    See Also
+    --------
+    summarize : Returns a summary.
+    """
 
     runs: int
     mean: float
@@ -42,9 +60,27 @@ def _floats(values: ArrayLike) -> Floats:
 
 
 def resolved(errors: ArrayLike, floor: float | None = None) -> Floats:
-    """Errors without their rounding noise: at least `floor`, and kept to about six digits.
+    """Remove rounding noise from errors, so that a test does not take it for a difference.
 
-    An error too far below zero to be rounding shows a wrong optimum, and is left as it is.
+    Parameters
+    ----------
+    errors : array_like
+        Final errors.
+    floor : float, optional
+        The error below which rounding takes over, such as a problem's `floor`. By default, 0.
+
+    Returns
+    -------
+    ndarray
+        The errors, raised to `floor` and cut to about six digits. An error that is too far below
+        zero to come from rounding shows a wrong optimum, and is left as it is.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> tiny, small = statistics.resolved([1e-16, 1e-14], floor=1e-12)
+    >>> bool(tiny == small)
+    True
     """
     sample = np.asarray(errors, np.float64)
     mantissas, exponents = np.frexp(np.maximum(sample, floor or 0.0))
@@ -63,7 +99,27 @@ def binary_exponent(sample: Floats) -> int:
 
 
 def summarize(values: ArrayLike) -> Summary:
-    """Summarise a sample. The square of 1e-170 underflows, so the sums are taken rescaled."""
+    """Give the mean, standard deviation, median, best and worst of a sample.
+
+    It stays accurate for very small errors. The square of 1e-170 underflows, so the sums are taken
+    on rescaled values.
+
+    Parameters
+    ----------
+    values : array_like
+        At least one value. NaN counts as infinity.
+
+    Returns
+    -------
+    Summary
+        The statistics.
+
+    Examples
+    --------
+    >>> from lpso.studies import statistics
+    >>> f"{statistics.summarize([1e-170, 2e-170, 3e-170]).deviation:.3g}"
+    '1e-170'
+    """
     sample = np.sort(as_sample(values), axis=None)
     exponent = binary_exponent(sample)
     scaled = np.ldexp(sample, -exponent)

@@ -28,9 +28,39 @@ def export_results(
     *,
     study: str | int | None = None,
 ) -> Path:
-    """Write runs as "csv", their convergence as "traces", or both for "iohanalyzer".
+    """Write the stored runs of a study in a format for other tools.
 
-    `study` chooses among the studies of a folder. If writing fails, what was there stays.
+    If writing fails, an earlier export stays as it was.
+
+    Parameters
+    ----------
+    results : Results, str or path-like
+        The results of a study, or their folder.
+    format : {"csv", "traces", "iohanalyzer"}, default "csv"
+        "csv" has a row for each run. "traces" is a CSV file of the convergence of each run.
+        "iohanalyzer" is a folder that IOHanalyzer reads.
+    out : str or path-like, optional
+        The file or folder to write. By default it is in the folder of the results.
+    study : str or int, optional
+        The title or the number of a study, if the folder holds several. By default, the last that
+        was run.
+
+    Returns
+    -------
+    pathlib.Path
+        The path that was written.
+
+    See Also
+    --------
+    Results.to_frame : The runs as a pandas DataFrame.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> study = lpso.Study("pso", "classic/sphere", dims=2, budget=500, runs=3)
+    >>> results = lpso.run_study(study, "results/small", workers=1)
+    >>> lpso.export_results(results).read_text().splitlines()[0]
+    'study,variant,problem,dim,budget,seed,error,value,evaluations,seconds,failure'
     """
     format = match("format", format, _DEFAULT_NAMES)
     studies = [results] if isinstance(results, Results) else current_results(results, study)

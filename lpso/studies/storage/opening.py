@@ -17,7 +17,36 @@ _LAST_SEED = 2**62
 
 
 def open_results(folder: str | os.PathLike[str], study: str | int | None = None) -> Results:
-    """A study in `folder`: the last that was run, or the one with that title or number."""
+    """Read a study from a results folder. The study need not be finished.
+
+    The code that made the runs is not needed.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The results folder.
+    study : str or int, optional
+        The title or the number of a study, if the folder holds several. By default, the last that
+        was run.
+
+    Returns
+    -------
+    Results
+        The runs that the folder holds of that study.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no such study.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> study = lpso.Study("pso", "classic/sphere", dims=2, budget=500, runs=3)
+    >>> results = lpso.run_study(study, "results/small", workers=1)
+    >>> lpso.open_results("results/small").seeds
+    range(1, 4)
+    """
     return read_study(folder, _choose(stored_studies(folder), study))
 
 

@@ -26,9 +26,20 @@ _STATISTICS = ("mean", "deviation", "median", "best", "worst")
 
 @attrs.frozen
 class VariantRecord:
-    """A column of a study. `recipe` is its TOML, or None for an outside rival.
+    """One algorithm of a stored study.
 
-    `imported` names the file that its runs came from, if another program made them.
+    Attributes
+    ----------
+    name : str
+        Its name in the study.
+    title : str
+        The title of its recipe, or the name of a rival's function.
+    note : str
+        The caveat of its recipe, if there is one.
+    recipe : str or None
+        Its recipe as TOML text. None if it is not a recipe.
+    imported : str or None
+        The file that its runs came from, if another program made them.
     """
 
     name: str
@@ -40,10 +51,31 @@ class VariantRecord:
 
 @attrs.frozen
 class ProblemRecord:
-    """A row of a study. `name` is unique in it, and `problem` is the problem's own name.
+    """One problem of a stored study.
 
-    Where `optimum` is None, a run's error is its raw value, or minus that if it is maximised.
-    A run that found no feasible point has an infinite error.
+    Attributes
+    ----------
+    name : str
+        Its name in the study, where it is unique.
+    problem : str
+        The problem's own name.
+    dim : int
+        The number of variables.
+    instance : int or None
+        The instance, in a suite that has instances.
+    budget : int
+        The evaluations of one run.
+    optimum : float or None
+        The best value. If it is None, the error of a run is its value, or minus its value if the
+        problem is maximised.
+    floor : float or None
+        Errors below this come from rounding.
+    accuracy : float or None
+        A run counts as a success if its error is at most this.
+    maximize : bool
+        Whether the greatest value is wanted.
+    constrained : bool
+        Whether it has constraints. A run that found no feasible point has an infinite error.
     """
 
     name: str
@@ -60,9 +92,24 @@ class ProblemRecord:
 
 @attrs.frozen(eq=False)
 class Runs:
-    """One variant's finished runs on one problem, in order of seed, and why any others failed.
+    """The runs of one variant on one problem. The arrays hold the finished runs, in order of seed.
 
-    What an imported run does not state is 0 in `evaluations`, NaN in `seconds`, or an empty trace.
+    Attributes
+    ----------
+    seeds : ndarray of int
+        The seed of each run.
+    errors : ndarray
+        The final error of each run. Lower is better.
+    values : ndarray
+        The best value of each run.
+    evaluations : ndarray of int
+        The evaluations that each run spent. 0 if an imported run does not say.
+    seconds : ndarray
+        The time of each run, without starting and compiling. NaN if an imported run does not say.
+    failures : mapping of int to str
+        For the seed of each failed run, the reason.
+    key : str
+        A digest of everything that decides these runs.
     """
 
     seeds: NDArray[np.int64]
@@ -78,28 +125,59 @@ class Runs:
         return len(self.seeds)
 
     def traces(self) -> list[Trace]:
-        """Each run's convergence, read from the file at every call."""
+        """Read the convergence of each run from the folder.
+
+        Returns
+        -------
+        list of Trace
+            In each, the best error fell to `errors[k]` at evaluation `evaluations[k]`. It is empty
+            if an imported run does not say.
+        """
         return [Trace.from_bytes(data) for data in self._column("trace")]
 
     def points(self) -> NDArray[np.float64]:
-        """The best point of each run, one a row."""
+        """Read the best point of each run from the folder, one in each row."""
         return np.array([np.frombuffer(data, "<f8") for data in self._column("x")])
 
     def best_at(self, evaluations: ArrayLike) -> NDArray[np.float64]:
-        """The best error after so many evaluations, a row a run. Exact at 20 counts a decade."""
+        """Give the best error of each run after some numbers of evaluations.
+
+        Parameters
+        ----------
+        evaluations : int or array_like
+            The numbers of evaluations.
+
+        Returns
+        -------
+        ndarray
+            A row for each run. It is exact at 20 numbers in each decade, which include the powers
+            of ten. Between them it may give an earlier, larger error.
+        """
         rows = [trace.best_at(evaluations) for trace in self.traces()]
         return np.reshape(rows, (len(self), *np.shape(evaluations)))
 
     def first_hits(self, targets: ArrayLike) -> NDArray[np.float64]:
-        """The evaluations needed to reach each target error, or infinity, a row a run.
+        """Give the evaluations that each run needed to reach some errors.
 
-        Exact for `convergence.TARGETS`, the problem's accuracy and the study's target.
+        Parameters
+        ----------
+        targets : float or array_like
+            The errors to reach.
+
+        Returns
+        -------
+        ndarray
+            A row for each run, with infinity where the run never reached the target. It is exact
+            for the 51 targets from 1e2 to 1e-8, the problem's accuracy and the study's target.
         """
         rows = [trace.first_hit(targets) for trace in self.traces()]
         return np.reshape(rows, (len(self), *np.shape(targets)))
 
     def rows(self) -> list[tuple[Any, ...]]:
-        """The `RUN_COLUMNS` of each run, finished or failed, with None for what is unknown."""
+        """The `RUN_COLUMNS` of each run, finished or failed, with None for what is unknown.
+
+        :meta private:
+        """
         columns = (self.seeds, self.errors, self.values, self.evaluations, self.seconds)
         rows = [
             (seed, error, value, spent or None, None if math.isnan(seconds) else seconds, None)
@@ -121,9 +199,44 @@ class Runs:
 
 @attrs.frozen(eq=False)
 class Results:
-    """A study as it is stored, finished or not.
+    """A study as it is stored in its folder, finished or not.
 
-    `about` is the JSON record that the study was given. Its "kind" says what made the study.
+    `run_study` and `open_results` return it. In a notebook it shows its main finding and its table
+    of means.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The results folder.
+    title : str
+        The title of the study.
+    variants : tuple of VariantRecord
+        The algorithms, each with its `name` and its `recipe` as TOML.
+    problems : tuple of ProblemRecord
+        The problems, each with its `name`, `dim`, `budget` and `optimum`.
+    seeds : range
+        The seeds of the runs.
+    target : float or None
+        The error at which a run stops.
+    about : mapping
+        The data that the study was given as `about`. Its key "kind" marks an ablation, an audit or
+        a reproduction.
+    versions : mapping of str to str
+        The versions of the software that ran the study.
+
+    See Also
+    --------
+    write_report : Make tables and figures.
+    export_results : Write the runs for other tools.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> study = lpso.Study("pso", "classic/sphere", dims=2, budget=500, runs=3)
+    >>> results = lpso.run_study(study, "results/small", workers=1)
+    >>> runs = results.runs("pso", "classic/sphere")
+    >>> runs.seeds, runs.best_at([100, 500]).shape
+    (array([1, 2, 3]), (3, 2))
     """
 
     folder: Path
@@ -137,7 +250,21 @@ class Results:
     _cells: Mapping[str, Mapping[str, Runs]] = attrs.field(repr=False)
 
     def runs(self, variant: str | VariantRecord, problem: str | ProblemRecord) -> Runs:
-        """The runs of one variant on one problem, each given by its name or its record."""
+        """Give the runs of one variant on one problem.
+
+        Parameters
+        ----------
+        variant : str or VariantRecord
+            A name, or a member of `variants`.
+        problem : str or ProblemRecord
+            A name, or a member of `problems`.
+
+        Returns
+        -------
+        Runs
+            It has the arrays `seeds`, `errors`, `values`, `evaluations` and `seconds`, and the
+            methods `best_at`, `first_hits` and `points`.
+        """
         column = variant if isinstance(variant, str) else variant.name
         row = problem if isinstance(problem, str) else problem.name
         if column not in self._cells:
@@ -148,7 +275,7 @@ class Results:
 
     @property
     def errors(self) -> NDArray[np.float64]:
-        """Final errors by variant, problem and seed; NaN for a run that failed or is missing."""
+        """The final errors, by variant, problem and seed. NaN for a failed or missing run."""
         longest = max(len(runs) for column in self._cells.values() for runs in column.values())
         shape = len(self.variants), len(self.problems), max(len(self.seeds), longest)
         table = np.full(shape, np.nan)
@@ -169,13 +296,16 @@ class Results:
 
     @property
     def missing(self) -> int:
-        """How many runs have neither finished nor failed."""
+        """The number of runs that have neither finished nor failed."""
         columns = (self._cells[each.name] for each in self.variants if not each.imported)
         cells = (runs for column in columns for runs in column.values())
         return sum(len(self.seeds) - len(runs) - len(runs.failures) for runs in cells)
 
     def undercut(self, problem: ProblemRecord) -> float | None:
-        """The least error, if it is so far below zero that the stated optimum must be wrong."""
+        """The least error, if it is so far below zero that the stated optimum must be wrong.
+
+        :meta private:
+        """
         if problem.optimum is None:
             return None
         errors = np.concatenate([self.runs(variant, problem).errors for variant in self.variants])
@@ -184,7 +314,10 @@ class Results:
         return float(low.min()) if low.size else None
 
     def marked(self) -> "Results":
-        """The same, with "(imported)" after the name of each variant that is."""
+        """The same, with "(imported)" after the name of each variant that is.
+
+        :meta private:
+        """
         names = {
             each.name: each.name.removesuffix(IMPORTED) + IMPORTED if each.imported else each.name
             for each in self.variants
@@ -194,7 +327,14 @@ class Results:
         return attrs.evolve(self, variants=variants, cells=cells)
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A row for each run, finished or failed. It needs pandas."""
+        """Give a table with a row for each run, finished or failed. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are variant, problem, dim, budget, seed, error, value, evaluations, seconds,
+            failure and imported.
+        """
         try:
             import pandas
         except ImportError:
@@ -214,7 +354,15 @@ class Results:
         return str(importlib.import_module("lpso.reports.brief").results_html(self))
 
     def summary(self) -> list[dict[str, Any]]:
-        """A record for each variant on each problem, such as `pandas.DataFrame` takes."""
+        """Summarise the final errors of each variant on each problem.
+
+        Returns
+        -------
+        list of dict
+            Records that `pandas.DataFrame` takes. Their keys are variant, problem, dim, budget,
+            runs, failed, mean, deviation, median, best and worst. If the study has imported runs,
+            they also have the key imported.
+        """
         records = []
         for variant in self.variants:
             for problem in self.problems:

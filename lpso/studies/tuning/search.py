@@ -24,10 +24,23 @@ _EVERY_KNOB_EVERY = 4
 
 @attrs.frozen
 class Trial:
-    """One candidate. Trial 0 is the recipe that the search started from.
+    """One candidate of a tuning.
 
-    `score` is its share of targets in training: an estimate if it was dropped from the race before
-    it made all its `runs`. One that is invalid, or had a run fail, has a `fault`.
+    Attributes
+    ----------
+    number : int
+        Trial 0 is the recipe that the search started from.
+    recipe : Recipe or None
+        The candidate. None if its settings are not valid.
+    score : float
+        The share of targets that it reached in training. This is an estimate if the candidate was
+        dropped before it had made all the runs.
+    runs : int
+        The number of runs that it made.
+    leads : bool
+        Whether it was the best so far.
+    fault : str or None
+        The reason, if it is not valid or one of its runs failed.
     """
 
     number: int

@@ -31,7 +31,15 @@ MOST_TRIALS = 10_000
 
 @attrs.frozen
 class HeldOut:
-    """The share of targets on the test problems, before and after, and the gain's interval."""
+    """How a tuned recipe did on the test problems, which the search never saw.
+
+    Attributes
+    ----------
+    before, after : float
+        The share of targets that the untuned and the tuned recipe reached.
+    gain : Estimate
+        The difference, with its 95% confidence interval.
+    """
 
     before: float
     after: float
@@ -40,9 +48,23 @@ class HeldOut:
 
 @attrs.frozen
 class Tuning:
-    """The best recipe found, which is also in `file`, and its `score` in training.
+    """What `tune` found.
 
-    `results` holds it against the untuned recipe, on the test problems if there were any.
+    Attributes
+    ----------
+    recipe : Recipe
+        The best recipe.
+    file : pathlib.Path
+        The file in which that recipe is saved.
+    score : float
+        The share of targets that it reached in training. This overstates the gain.
+    trials : list of Trial
+        All the candidates, in order.
+    test : HeldOut or None
+        The comparison on the test problems, if there were any.
+    results : Results
+        The runs of the tuned and the untuned recipe: on the test problems if there were any, and
+        otherwise on the training problems.
     """
 
     recipe: Recipe
@@ -73,17 +95,83 @@ def tune(
     scheduler: str | None = None,
     on_trial: Callable[[Trial], None] | None = None,
 ) -> Tuning:
-    """Search for the settings that reach most targets, and save them as `out`/tuned.toml.
+    """Search for the settings with which a recipe reaches the most targets.
 
-    The same call again resumes the search, and more `trials` extend it.
+    The score is the share of the 51 target errors from 1e2 to 1e-8 that the runs reach. Optuna's
+    TPE sampler proposes candidates, and those that fall behind are dropped early. The same call
+    again resumes the search, and more `trials` extend it. This needs the extra `lpso[tune]`.
 
-    Args:
-        problems: What to train on, at `instances` where they have instances.
-        test: Problems that the search never sees. With only `test_instances`, the same suites.
-        budget: Evaluations for a run; by default 10,000 for each dimension.
-        only: Search only at or below these paths, or endings of paths.
-        ranges: Search these numbers between these limits.
-        slots: Also try other kinds of component, and flags and choices.
+    Parameters
+    ----------
+    recipe : str, path-like or Recipe
+        The recipe to start from.
+    out : str or path-like
+        The results folder. The best recipe is saved in it as `tuned.toml`.
+    problems : str, Problem or iterable of these, default "classic"
+        The training problems, or the names of problems and suites. Each needs a known optimum.
+    instances : int or iterable of int, optional
+        The training instances of "bbob" problems.
+    test : str, Problem or iterable of these, optional
+        Problems that the search never sees. The gain is measured on them at the end.
+    test_instances : int or iterable of int, optional
+        The test instances of "bbob" problems. Without `test`, these are instances of `problems`.
+    dim : int or iterable of int, default 10
+        The dimensions of the problems that are given by name.
+    budget : int, optional
+        The evaluations of one run. By default, 10,000 for each dimension.
+    runs : int, default 3
+        The number of runs of a candidate on each problem.
+    trials : int, default 40
+        The number of candidates, besides the recipe as it is.
+    only : str or sequence of str, optional
+        Search only the settings at or below these paths. A part of a path is enough, such as
+        "mutation".
+    ranges : mapping of str to (float, float), optional
+        Search these settings between these limits. No others are then searched, unless `only` names
+        them.
+    slots : bool, default False
+        Also try other kinds of component, and the settings that are flags or words.
+    seed : int, default 1
+        The seed of the search.
+    workers : int, optional
+        The number of processes. By default, one for each core.
+    scheduler : str, optional
+        The address or scheduler file of a Dask cluster. The runs then go to that cluster.
+    on_trial : callable, optional
+        It is called with each `Trial` when that has ended.
+
+    Returns
+    -------
+    Tuning
+        It has the best `recipe`, its `file`, its training `score`, and the comparison on the `test`
+        problems.
+
+    Raises
+    ------
+    InputError
+        If a problem is in both the training and the test set, or has no known optimum.
+
+    See Also
+    --------
+    setting : Declare the range in which a setting is tuned.
+    ablate : Find out which settings matter.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> found = lpso.tune(
+    ...     "pso",
+    ...     "results/tuning",
+    ...     "classic/sphere",
+    ...     test="classic/rastrigin",
+    ...     dim=2,
+    ...     budget=500,
+    ...     trials=4,
+    ...     ranges={"inertia": (0.3, 0.9)},
+    ...     workers=1,
+    ... )
+    >>> found.file.name, found.score >= found.trials[0].score
+    ('tuned.toml', True)
     """
     start, file = load_recipe(recipe), as_path(out, "out") / RECIPE_FILE
     if not isinstance(recipe, Recipe) and as_path(recipe, "recipe").resolve() == file.resolve():
