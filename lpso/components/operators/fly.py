@@ -83,16 +83,14 @@ class Fly(Operator):
         for k in range(0, count, 2):
             first = self.term(swarm, j, k)
             second = self.term(swarm, j, k + 1) if k + 1 < count else (0.0, first[1], first[2])
-            fastest = limit if limit > 0 and k + 2 >= count else math.inf
-            _accelerate(out, v, x, inertia, first, second, fastest, swarm.width)
+            if limit > 0 and k + 2 >= count:
+                _accelerate(out, v, x, inertia, first, second, limit, swarm.width)
+            else:  # a loop of its own, which does not ask about the limit
+                _accelerate(out, v, x, inertia, first, second, math.inf, swarm.width)
             inertia = 1.0
         kick = self.kick
         if kick > 0:
-            for d in range(out.size):
-                if v[d] == 0:
-                    speed = min(kick, limit if limit > 0 else kick) * swarm.width[d]
-                    v[d] = speed * (2 * swarm.uniform() - 1)
-                    out[d] = x[d] + v[d]
+            _kick(swarm, out, v, x, min(kick, limit if limit > 0 else kick))
         return True
 
     def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
@@ -111,29 +109,43 @@ class Fly(Operator):
     @helper
     def term(self, swarm: Swarm, j: int, k: int) -> tuple[float, Vector, Vector]:
         """A number and a vector whose product is pull k's weight times r, and its exemplar."""
-        pull, factors, holder = self.pulls[k], self.factors[k % 2], self.holders[k]
+        pull, holder = self.pulls[k], self.holders[k]
         target = self.targets[k] if holder < 0 else swarm.best_x[holder]
-        if pull.targets.size > 0:
-            copy(pull.targets[j], target)
-        if pull.has_matrix:
-            target = self.turned(swarm, j, k, target)
+        if pull.has_matrix | (pull.targets.shape[0] > 0):
+            self.watch_and_turn(swarm, j, k, target)
+            target = self.targets[k] if pull.has_matrix else target
         if pull.draw == "coordinate" and not pull.weight.is_vector:
             return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim), target
+        return self.other_factors(swarm, j, k), self.factors[k % 2], target
+
+    @seldom
+    def other_factors(self, swarm: Swarm, j: int, k: int) -> float:
+        pull, factors = self.pulls[k], self.factors[k % 2]
         pull.weight.fill(swarm, j, factors)
         if pull.draw == "coordinate":
             _multiply(factors, swarm.uniforms(swarm.dim))
-        return swarm.uniform() if pull.draw == "particle" else 1.0, factors, target
+        return swarm.uniform() if pull.draw == "particle" else 1.0
 
     @seldom
-    def turned(self, swarm: Swarm, j: int, k: int, target: Vector) -> Vector:
-        """x + M (exemplar - x)."""
-        x, way = swarm.x[j], self.targets[k]
-        for d in range(way.size):
-            way[d] = target[d] - x[d]
-        self.pulls[k].matrix.multiply(swarm, j, way)
-        for d in range(way.size):
-            way[d] += x[d]
-        return way
+    def watch_and_turn(self, swarm: Swarm, j: int, k: int, target: Vector) -> None:
+        """Keep the exemplar for a trace, and make target k into x + M (exemplar - x)."""
+        pull, x, way = self.pulls[k], swarm.x[j], self.targets[k]
+        if pull.targets.size > 0:
+            copy(pull.targets[j], target)
+        if pull.has_matrix:
+            for d in range(way.size):
+                way[d] = target[d] - x[d]
+            pull.matrix.multiply(swarm, j, way)
+            for d in range(way.size):
+                way[d] += x[d]
+
+
+@seldom
+def _kick(swarm: Swarm, out: Vector, v: Vector, x: Vector, fastest: float) -> None:
+    for d in range(out.size):
+        if v[d] == 0:
+            v[d] = fastest * swarm.width[d] * (2 * swarm.uniform() - 1)
+            out[d] = x[d] + v[d]
 
 
 @helper

@@ -93,11 +93,11 @@ def _top_53_bits(builder: Any, word: Any) -> Any:
     if has_avx512():
         whole = builder.sitofp(builder.lshr(word, words([11] * count)), reals)
         return builder.fmul(whole, reals([2.0**-53] * count))
-    # The lower 52 bits are the mantissa of a number from 1/2 to 1, and the top bit says which half.
-    mantissa = builder.and_(builder.lshr(word, words([11] * count)), words([2**52 - 1] * count))
-    upper = builder.bitcast(builder.or_(mantissa, words([1022 << 52] * count)), reals)
-    is_upper = builder.icmp_signed("<", word, words(None))
-    return builder.fsub(upper, builder.select(is_upper, reals(None), reals([0.5] * count)))
+    # The top bit ends the exponent: u + 1/2 comes of a u below 1/2, and 2 u of any other.
+    bits = builder.or_(builder.lshr(word, words([11] * count)), words([1022 << 52] * count))
+    number, half = builder.bitcast(bits, reals), reals([0.5] * count)
+    low, high = builder.fsub(number, half), builder.fmul(number, half)
+    return builder.select(builder.fcmp_ordered("<", low, high), low, high)
 
 
 @intrinsic(prefer_literal=True)

@@ -16,6 +16,7 @@ from lpso.engine.compiler.libraries import CalleeLibrary, OncePassLibrary
 from lpso.engine.compiler.processor import has_avx512
 
 _ARRAY_WORDS_BEFORE_DATA = 4
+_COUNT = ir.IntType(32)
 
 
 class _Lower(lowering.Lower):
@@ -44,13 +45,13 @@ class _Lower(lowering.Lower):
     def _loop_hints(self) -> Any:
         """By default LLVM unrolls a vector loop so far that one of 30 steps never enters it, and
         finishes the remainder one number at a time."""
-        hints = [("llvm.loop.interleave.count", ir.IntType(32)(1))]
+        hints: list[Any]
         if getattr(self.func_ir.func_id.func, "is_scalar", False):
-            hints = [("llvm.loop.vectorize.width", ir.IntType(32)(1))]
-        elif has_avx512():
-            hints.append(("llvm.loop.vectorize.predicate.enable", ir.IntType(1)(1)))
-        nodes = [self.module.add_metadata(hint) for hint in hints]
-        nodes.append(self.module.add_metadata(["llvm.loop.unroll.runtime.disable"]))
+            hints = [("vectorize.width", _COUNT(1)), ("unroll.count", _COUNT(4))]
+        else:
+            hints = [("interleave.count", _COUNT(1)), ("unroll.runtime.disable",)]
+            hints += [("vectorize.predicate.enable", ir.IntType(1)(1))] * has_avx512()
+        nodes = [self.module.add_metadata([f"llvm.loop.{name}", *rest]) for name, *rest in hints]
         loop = ir.values.MDValue(self.module, nodes, name=str(len(self.module.metadata)))
         loop.operands = (loop, *nodes)
         return loop

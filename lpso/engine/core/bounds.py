@@ -4,18 +4,20 @@ import math
 
 from lpso.engine.core.interfaces import Boundary
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.simd import WIDTH, all_between, load
-from lpso.engine.numerics.vectors import total, window
+from lpso.engine.numerics.simd import WIDTH, all_between, load, load_whole
+from lpso.engine.numerics.vectors import total
 from lpso.engine.part import Vector, helper
 
 
 @helper
 def inside(x: Vector, lower: Vector, upper: Vector) -> bool:
-    lower, upper = window(lower, 0, x.size), window(upper, 0, x.size)
-    for d in range(0, x.size, WIDTH):
-        if not all_between(load(x, d), load(lower, d), load(upper, d)):
+    last = x.size - WIDTH
+    if last < 0:
+        return all_between(load(x, 0), load(lower, 0), load(upper, 0))
+    for d in range(0, last, WIDTH):
+        if not all_between(load_whole(x, d), load_whole(lower, d), load_whole(upper, d)):
             return False
-    return True
+    return all_between(load_whole(x, last), load_whole(lower, last), load_whole(upper, last))
 
 
 @helper
