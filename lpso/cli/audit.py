@@ -39,7 +39,7 @@ def command(
     plugins: options.Plugins = None,
     json: Json = False,
 ) -> None:
-    """Check a recipe for biases that can make it look good on a benchmark.
+    """Check a recipe for biases that a benchmark may reward.
 
     The checks are for a bias to the centre, to the axes, to the units, and to a part of the box.
     """

@@ -45,7 +45,7 @@ def command(
     ] = "pdf,svg,png",
     json: Json = False,
 ) -> None:
-    """Write a study's report: an HTML page, its tables and figures, and a LaTeX paper."""
+    """Write a study's report: HTML, tables, figures and LaTeX."""
     import attrs
 
     from lpso.reports.contents import build_report

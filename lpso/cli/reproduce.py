@@ -82,7 +82,7 @@ def command(
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:
-    """Run the experiments of a paper, and say which published figures match.
+    """Run a paper's experiments, and say which of its figures match.
 
     By default it runs the paper's own algorithm on its first table. Without a paper, it lists the
     papers and their tables.

@@ -129,7 +129,7 @@ def command(
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:
-    """Run a recipe on a built-in problem, or on a function of your own."""
+    """Run a recipe on a built-in problem or on your own function."""
     from contextlib import redirect_stdout
 
     from lpso.checks import as_whole

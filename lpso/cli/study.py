@@ -32,7 +32,7 @@ def command(
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
-    """Run a study: several algorithms on several problems, many times each.
+    """Run several algorithms on several problems, many times each.
 
     If you run the command again, it does only the runs that are missing.
     """

@@ -73,7 +73,7 @@ def command(
     plugins: options.Plugins = None,
     json: Json = False,
 ) -> None:
-    """Search for better settings of a recipe, and save the best as a recipe file.
+    """Search for better settings of a recipe, and save the best.
 
     The score is the share of the 51 target errors from 1e2 to 1e-8 that the runs reach.
     """
