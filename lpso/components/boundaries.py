@@ -15,7 +15,7 @@ class Clip(Boundary):
 
     velocity: float = setting(
         1.0,
-        "the factor: 1 leaves the velocity alone, 0 stops it, -0.5 rebounds",
+        "the factor for that velocity: 1 keeps it, 0 stops it, and -0.5 reverses and halves it",
         within=(-1, 1),
         tune=(-1, 1),
         neutral=1.0,
@@ -41,7 +41,7 @@ class Unclipped(Boundary):
 
 @component("reflect")
 class Reflect(Unclipped):
-    """The bounds are mirrors, for the position and for the velocity."""
+    """A coordinate is reflected back into the box, as by a mirror, and so is its velocity."""
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
         for d in range(x.size):
@@ -55,13 +55,13 @@ class Reflect(Unclipped):
 
 @component("resample")
 class Resample(Unclipped):
-    """A coordinate is drawn uniformly between where it was and the bound that it crossed.
+    """A coordinate is drawn uniformly between its old value and the bound that it crossed.
 
     Li, Yang and Nguyen (2012), equation 11.
     """
 
     anchor: Literal["position", "origin"] = setting(
-        "position", "the particle's position, or the point that the move started from"
+        "position", "take the old value from the particle's position, or from the start of the move"
     )
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
@@ -75,7 +75,7 @@ class Resample(Unclipped):
 
 @component("midpoint")
 class Midpoint(Unclipped):
-    """A coordinate goes halfway from where the move started to the bound that it crossed.
+    """A coordinate is put halfway between the start of the move and the bound that it crossed.
 
     Zhang and Sanderson (2009).
     """
@@ -90,7 +90,7 @@ class Midpoint(Unclipped):
 
 @component("redraw")
 class Redraw(Unclipped):
-    """A coordinate is drawn uniformly over its whole range."""
+    """A coordinate that is outside the box is drawn again, uniformly over its whole range."""
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
         r = swarm.uniforms(x.size)
@@ -102,7 +102,7 @@ class Redraw(Unclipped):
 
 @component("wrap")
 class Wrap(Unclipped):
-    """A coordinate that leaves by one side comes in by the other."""
+    """The box is periodic: a coordinate that leaves on one side comes in on the other."""
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
         for d in range(x.size):
@@ -114,9 +114,9 @@ class Wrap(Unclipped):
 
 @component("skip")
 class Skip(Unclipped):
-    """The particle flies on, but is not evaluated or charged until it is back inside.
+    """The particle keeps moving, but it is not evaluated until it is back inside the box.
 
-    Liang et al. (2006).
+    Such moves cost no evaluations. Liang et al. (2006).
     """
 
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
@@ -125,7 +125,7 @@ class Skip(Unclipped):
 
 @component("none")
 class Unbounded(Unclipped):
-    """Points outside the box are evaluated like any other. The box only places the swarm."""
+    """Points outside the box are evaluated like any other. The box only says where to start."""
 
     confines = False
 

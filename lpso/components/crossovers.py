@@ -20,7 +20,7 @@ from lpso.engine.part import Vector, state
 
 @component("none")
 class NoCrossover(Crossover):
-    """The offspring is the particle's own personal best."""
+    """There is no crossover. The offspring is the particle's own personal best."""
 
     def cross(self, swarm: Swarm, i: int, best: int, mates_f: Vector, out: Vector) -> None:
         copy(out, swarm.best_x[i])
@@ -28,11 +28,12 @@ class NoCrossover(Crossover):
 
 @component("copy-or-blend")
 class CopyOrBlend(Crossover):
-    """A better mate is copied. Otherwise the particle's best is blended with the neighbourhood's.
+    """A coordinate is copied from a better mate, or else blended from two personal bests.
 
         o_d = p_kd if p_k is better than p_i, and otherwise r p_id + (1 - r) g_d
 
-    Gong et al. (2016).
+    p_i is the particle's personal best, p_k is that of the mate for coordinate d, g is the
+    neighbourhood best, and r is uniform in [0, 1). Gong et al. (2016).
     """
 
     def cross(self, swarm: Swarm, i: int, best: int, mates_f: Vector, out: Vector) -> None:
@@ -53,14 +54,17 @@ class Alternative(Crossover):
 
 @component("copy-or-follow")
 class CopyOrFollow(Alternative):
-    """A better mate is copied. Otherwise the offspring follows an exemplar e.
+    """A coordinate is copied from a better mate, or else from an exemplar e.
 
         o_d = p_kd if p_k is better than p_i, and otherwise e_d
 
-    Lin et al. (2019), where e lies between the particle's neighbours on a ring.
+    p_i is the particle's personal best, and p_k is that of the mate for coordinate d. Lin et al.
+    (2019), where e lies between the particle's two neighbours on a ring.
     """
 
-    exemplar: Exemplar = setting(NeighbourhoodBest(), "e")
+    exemplar: Exemplar = setting(
+        NeighbourhoodBest(), "e, the point that is used where the mate is not better"
+    )
 
     other = state("dim")
 
@@ -73,9 +77,14 @@ class CopyOrFollow(Alternative):
 
 @component("uniform")
 class UniformCrossover(Alternative):
-    """Each coordinate is by chance the particle's own, and otherwise its mate's."""
+    """Each coordinate comes at random from the particle's personal best or from its mate's."""
 
-    keep: float = setting(0.5, "the chance of its own", within=(0, 1), tune=(0.1, 0.95))
+    keep: float = setting(
+        0.5,
+        "the probability that it comes from the particle's own personal best",
+        within=(0, 1),
+        tune=(0.1, 0.95),
+    )
 
     def cross(self, swarm: Swarm, i: int, best: int, mates_f: Vector, out: Vector) -> None:
         keep = self.keep
@@ -84,12 +93,12 @@ class UniformCrossover(Alternative):
 
 @component("from-exemplar")
 class FromExemplar(Alternative):
-    """The offspring is an exemplar, such as a `mix` of two others. Mates play no part.
+    """The offspring is a copy of an exemplar, such as a `mix` of two others. Mates are not used.
 
     Xia et al. (2020).
     """
 
-    exemplar: Exemplar = setting(NeighbourhoodBest(), "the offspring")
+    exemplar: Exemplar = setting(NeighbourhoodBest(), "the exemplar that becomes the offspring")
 
     def cross(self, swarm: Swarm, i: int, best: int, mates_f: Vector, out: Vector) -> None:
         self.exemplar.build(swarm, i, out)

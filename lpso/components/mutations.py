@@ -15,7 +15,7 @@ from lpso.engine.part import Vector, state
 
 @component("redraw")
 class Redraw(Mutation):
-    """The coordinate is drawn uniformly in the box.
+    """A mutated coordinate is drawn again, uniformly over its whole range.
 
     Gong et al. (2016).
     """
@@ -31,11 +31,15 @@ class Redraw(Mutation):
 
 @component("displace")
 class Displace(Mutation):
-    """The coordinate moves by a random step."""
+    """A mutated coordinate moves by a random step."""
 
     perturbation: Perturbation = setting(Gaussian(), "the distribution of the step")
     magnitude: float = setting(
-        0.1, "in widths of the box", within=(0, math.inf), tune=(0.001, 0.5), log=True
+        0.1,
+        "the scale of the step, as a share of the box's width",
+        within=(0, math.inf),
+        tune=(0.001, 0.5),
+        log=True,
     )
 
     steps = state("dim")

@@ -16,9 +16,9 @@ _SLICES = 512
 
 @component("any")
 class Anyone(Selection):
-    """Any particle, with equal chance."""
+    """Any particle, with equal probability."""
 
-    others: bool = setting(False, "leave out the particle itself")
+    others: bool = setting(False, "never choose the particle itself")
 
     def pick(self, swarm: Swarm, i: int) -> int:
         return self.at(swarm, i, swarm.uniform())
@@ -37,7 +37,9 @@ class Anyone(Selection):
 
 @with_settings
 class Ranked(Selection):
-    by: Literal["current", "best"] = setting("current", "rank by value now or by personal best")
+    by: Literal["current", "best"] = setting(
+        "current", "rank the particles by their current value or by their personal best"
+    )
 
     @helper
     def place(self, swarm: Swarm, i: int) -> int:
@@ -71,9 +73,9 @@ class AmongFirst(Ranked):
 
 @component("better")
 class Better(AmongFirst):
-    """Any particle that ranks higher, with equal chance. The best draws itself.
+    """Any particle that ranks better than this one, with equal probability.
 
-    Cheng and Jin (2015).
+    The best particle chooses itself. Cheng and Jin (2015).
     """
 
     def places(self, swarm: Swarm, i: int) -> int:
@@ -85,15 +87,22 @@ class Better(AmongFirst):
 
 @component("truncated")
 class Truncated(AmongFirst):
-    """Uniform over the best part of those that rank higher.
+    """A uniform choice among the best part of the particles that rank better than this one.
 
         places 0 .. ceil(share (place - 1))
 
-    Cheng and Jin (2014), where the share is lambda.
+    The place is the particle's rank, and the best has place 0. Cheng and Jin (2014).
     """
 
-    share: float = setting(0.7, "lambda; 1 takes in all the better", within=(0, 1), tune=(0.1, 1))
-    skips_best: bool = setting(False, "leave out place 0, unless there is no other")
+    share: float = setting(
+        0.7,
+        "lambda, the share of the better particles that can be chosen; 1 allows all of them",
+        within=(0, 1),
+        tune=(0.1, 1),
+    )
+    skips_best: bool = setting(
+        False, "never choose the best particle, unless there is no other choice"
+    )
 
     def first(self, count: int) -> int:
         return int(self.skips_best and count > 1)
@@ -108,13 +117,17 @@ class Truncated(AmongFirst):
 
 @component("top")
 class Top(AmongFirst):
-    """Uniform over the best part of the swarm, which is at least two particles.
+    """A uniform choice among the best particles of the swarm, of which there are at least two.
 
-    Zhang and Sanderson (2009), where the share is p.
+    Zhang and Sanderson (2009).
     """
 
-    by: Literal["current", "best"] = setting("best", "rank by value now or by personal best")
-    share: float = setting(0.2, "the part of the swarm", within=(0, 1), tune=(0.05, 0.5))
+    by: Literal["current", "best"] = setting(
+        "best", "rank the particles by their current value or by their personal best"
+    )
+    share: float = setting(
+        0.2, "p, the share of the swarm that can be chosen", within=(0, 1), tune=(0.05, 0.5)
+    )
 
     def places(self, swarm: Swarm, i: int) -> int:
         return max(int(self.share * swarm.size + 0.5), 2)
@@ -125,15 +138,22 @@ class Top(AmongFirst):
 
 @component("gaussian")
 class Gaussian(Ranked):
-    """A particle that ranks higher, more likely the nearer it is to the best.
+    """A particle that ranks better than this one. Those nearer to the best are more likely.
 
         round(|N(0, 1)| deviation place), drawn again until it is less than place
 
-    Cheng and Jin (2014), where the deviation is theta.
+    The place is the particle's rank, and the best has place 0. Cheng and Jin (2014).
     """
 
-    deviation: float = setting(0.4, "theta", within=(0, 10), tune=(0.1, 1))
-    redraws: bool = setting(True, "if false, a draw that is no better gives the particle itself")
+    deviation: float = setting(
+        0.4,
+        "theta, the standard deviation as a share of the particle's place",
+        within=(0, 10),
+        tune=(0.1, 1),
+    )
+    redraws: bool = setting(
+        True, "draw again if the choice is not better; if false, choose the particle itself"
+    )
 
     normals = optional(state("dim"))
 
@@ -171,11 +191,11 @@ def _at_places(out: Indices, order: Indices, places: Vector, last: int) -> None:
 
 @component("tournament")
 class Tournament(Selection):
-    """The best of a few particles, drawn with replacement."""
+    """The best of a few particles that are drawn at random, with replacement."""
 
-    entrants: int = setting(2, "how many are drawn", within=(1, 10_000), tune=(1, 8))
-    by: Literal["current", "best"] = setting("best", "compare values now or personal bests")
-    others: bool = setting(True, "leave out the particle itself")
+    entrants: int = setting(2, "the tournament size", within=(1, 10_000), tune=(1, 8))
+    by: Literal["current", "best"] = setting("best", "compare current values or personal bests")
+    others: bool = setting(True, "never draw the particle itself")
 
     def pick(self, swarm: Swarm, i: int) -> int:
         values = swarm.best_f if self.by == "best" else swarm.f
@@ -191,15 +211,24 @@ class Tournament(Selection):
 
 @component("rank-roulette")
 class RankRoulette(Ranked):
-    """Any particle but the worst, with odds that fall by its place k = 1 .. N.
+    """A roulette wheel on the ranks k = 1 .. N, where 1 is the best. The weight of rank k is:
 
         ((N - k) / N)^power
 
-    Chen et al. (2017), where the odds are the emigration rates.
+    So the worst particle is not chosen. Chen et al. (2017), where the weights are the emigration
+    rates.
     """
 
-    by: Literal["current", "best"] = setting("best", "rank by value now or by personal best")
-    power: float = setting(2.0, "how steeply", within=(0, 100), tune=(0.5, 6), fixed=True)
+    by: Literal["current", "best"] = setting(
+        "best", "rank the particles by their current value or by their personal best"
+    )
+    power: float = setting(
+        2.0,
+        "the exponent; a larger one favours the best particles more",
+        within=(0, 100),
+        tune=(0.5, 6),
+        fixed=True,
+    )
 
     #: The running sums of the odds, as shares, and the first place in each slice of [0, 1).
     sums = state("size", lasting=False)
@@ -232,13 +261,16 @@ class RankRoulette(Ranked):
 
 @component("neighbour")
 class Neighbour(Ranked):
-    """The best of the particle's other neighbours, or the second best, and so on.
+    """The n-th best of the particle's neighbours, without the particle itself.
 
-    If there are too few it is the worst of them, and if there are none, the particle itself.
+    If there are fewer than n, it is the worst of them. If there are none, it is the particle
+    itself.
     """
 
-    topology: Topology = setting(Ring(), "who the neighbours are")
-    nth: int = setting(1, "1 is the best", within=(1, 100))
+    topology: Topology = setting(Ring(), "the topology that gives each particle its neighbours")
+    nth: int = setting(
+        1, "n: 1 is the best neighbour, 2 the second best, and so on", within=(1, 100)
+    )
 
     seen = state("size", dtype=int, lasting=False)
 
@@ -259,9 +291,9 @@ class Neighbour(Ranked):
 
 @component("beside")
 class Beside(Selection):
-    """The particle that stands a fixed number of places away, round a circle."""
+    """The particle with the number i + offset, where the numbers form a ring."""
 
-    offset: int = setting(1, "-1 is the one before")
+    offset: int = setting(1, "1 is the next particle, and -1 is the one before")
 
     def pick(self, swarm: Swarm, i: int) -> int:
         return (i + self.offset) % swarm.size

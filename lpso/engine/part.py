@@ -20,8 +20,11 @@ class ArrayOf:
     ndim: int
 
 
+#: A NumPy array of floats with one axis, such as a point. For annotating methods.
 Vector = Annotated[NDArray[np.float64], ArrayOf("float64", 1)]
+#: A NumPy array of floats with two axes, such as one point in each row.
 Matrix = Annotated[NDArray[np.float64], ArrayOf("float64", 2)]
+#: A NumPy array of whole numbers with one axis, such as the numbers of some particles.
 Indices = Annotated[NDArray[np.int64], ArrayOf("int64", 1)]
 
 #: The length of each axis by its name. An axis may instead be another name for "size".
@@ -46,13 +49,52 @@ def state(
     fill: float = 0,
     lasting: bool = True,
 ) -> Any:
-    """Declare a number or an array that a component may change. Each run has its own.
+    """Declare a number or an array that a component may change during a run.
 
-    An axis is "size" (particles), "dim", a number, or the name of a whole-number setting or of a
-    collection. With no axes it is one number. `dtype` is float, int or bool.
+    Assign it to an attribute of the class, without an annotation. Each run has its own copy. A
+    checkpoint saves it, and a restart sets it back to `fill`.
 
-    When the swarm's size changes, the particles keep their rows. Pass `lasting=False` for
-    state that holds particle numbers, which must then go back to `fill`.
+    Parameters
+    ----------
+    *shape : str or int
+        The axes. Each is "size" (the particles), "dim" (the variables), a number, or the name of a
+        whole-number setting or of a collection. With no axes, the state is one number.
+    dtype : {float, int, bool}, default float
+        The type of its elements.
+    fill : float, default 0
+        The first value of every element.
+    lasting : bool, default True
+        When the size of the swarm changes, the particles that stay keep their rows, but get new
+        numbers. So pass False for state that holds particle numbers. It is then set back to `fill`.
+
+    Returns
+    -------
+    object
+        The declaration. In a method, `self.name` is the number or the array.
+
+    See Also
+    --------
+    setting : Declare what stays fixed during a run.
+
+    Examples
+    --------
+    An inertia weight that falls while a particle fails to improve:
+
+    >>> import math
+    >>> import lpso
+    >>> @lpso.component("tiring")
+    ... class Tiring(lpso.Schedule):
+    ...     record = lpso.state("size", fill=math.inf)
+    ...     failures = lpso.state("size", dtype=int)
+    ...
+    ...     def prepare(self, swarm):
+    ...         for i in range(swarm.size):
+    ...             improved = swarm.best_f[i] < self.record[i]
+    ...             self.failures[i] = 0 if improved else self.failures[i] + 1
+    ...             self.record[i] = swarm.best_f[i]
+    ...
+    ...     def value(self, swarm, i):
+    ...         return 0.4 + 0.5 / (1 + self.failures[i])
     """
     name = np.dtype(dtype).name
     if name not in ("float64", "int64", "bool", "uint64"):
@@ -113,7 +155,28 @@ def part(cls: type[T]) -> type[T]:
 
 
 class Named(Mapping[str, T]):
-    """An ordered, immutable collection of parts by name. Compiled code sees a sequence."""
+    """An ordered, immutable collection of components, each with a name.
+
+    Use it to annotate a setting, as in `Named[Exemplar]`. In plain Python it is a mapping. In
+    compiled methods it is a sequence: you can loop over it, index it by number and take its `len`.
+
+    Parameters
+    ----------
+    members : mapping
+        The components by name, in order.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> @lpso.component("any-of")
+    ... class AnyOf(lpso.Exemplar):
+    ...     members: lpso.Named[lpso.Exemplar] = ("personal-best", "mean")
+    ...
+    ...     def build(self, swarm, i, out):
+    ...         self.members[swarm.integer(len(self.members))].build(swarm, i, out)
+    >>> list(AnyOf(members={"own": "personal-best", "best": "neighbourhood-best"}).members)
+    ['own', 'best']
+    """
 
     def __init__(self, members: Mapping[str, T]) -> None:
         self._members = dict(members)

@@ -24,11 +24,42 @@ _SHIFTED_FLOOR = 1e-12
 
 
 def shift(problem: Problem, offset: ArrayLike | None = None, *, seed: int = 0) -> Problem:
-    """f(x - offset), in the same box.
+    """Move a function within its box: the new function is f(x - offset).
 
-    Without an offset, each coordinate of one is drawn from `seed`, uniformly within the solution's
-    distance to the nearer bound. Constraints move with the function, and an integer variable moves
-    by a whole number.
+    Constraints move with the function. If the solution leaves the box or is unknown, the new
+    problem has no known optimum.
+
+    Parameters
+    ----------
+    problem : Problem
+        The problem to change.
+    offset : float or array_like of shape (dim,), optional
+        The shift. An integer variable must move by a whole number. By default each coordinate is
+        drawn uniformly, up to the distance from the solution to the nearer bound.
+    seed : int, default 0
+        The seed of that draw.
+
+    Returns
+    -------
+    Problem
+        The shifted problem. It is compiled if `problem` is.
+
+    Raises
+    ------
+    InputError
+        If no offset is given and the solution is unknown.
+
+    See Also
+    --------
+    rotate : Rotate a function.
+
+    Examples
+    --------
+    >>> from lpso.problems import get_problem, shift
+    >>> sphere = get_problem("classic/sphere", dim=2)
+    >>> shifted = shift(sphere, [10, -20])
+    >>> shifted.solution, shifted([10, -20])
+    (array([ 10., -20.]), 0.0)
     """
     _require_problem(problem)
     if offset is None:
@@ -54,11 +85,41 @@ def rotate(
     centre: ArrayLike | None = None,
     seed: int = 0,
 ) -> Problem:
-    """f((x - centre) M + centre), in the same box.
+    """Rotate a function within its box: the new function is f((x - centre) M + centre).
 
-    Without a matrix, one with the given condition number is drawn from `seed`. The centre is by
-    default the solution, which then stays put, or else the middle of the box. Constraints turn
-    with the function.
+    Constraints rotate with the function. If the solution leaves the box or is unknown, the new
+    problem has no known optimum.
+
+    Parameters
+    ----------
+    problem : Problem
+        The problem to change. It must have no integer variables.
+    matrix : array_like of shape (dim, dim), optional
+        M, which must be invertible. By default it is drawn at random.
+    condition : float, default 1
+        The condition number of the random matrix. 1 gives an orthogonal matrix.
+    centre : float or array_like of shape (dim,), optional
+        The point that stays in place. By default it is the solution, or the middle of the box if
+        the solution is unknown.
+    seed : int, default 0
+        The seed of the random matrix.
+
+    Returns
+    -------
+    Problem
+        The rotated problem. It is compiled if `problem` is.
+
+    See Also
+    --------
+    shift : Move a function.
+
+    Examples
+    --------
+    >>> from lpso.problems import Problem, rotate
+    >>> valley = Problem(lambda x: x[0] ** 2 + 100 * x[1] ** 2, [(-5, 5)] * 2)
+    >>> turned = rotate(valley, [[0, 1], [-1, 0]])
+    >>> valley([1, 0]), turned([1, 0])
+    (1.0, 100.0)
     """
     _require_problem(problem)
     if problem.integrality.any():
@@ -82,11 +143,33 @@ def rotate(
 
 
 def add_noise(problem: Problem, size: float, kind: str = "normal") -> Problem:
-    """The problem with noise drawn from each run's seed. The optimum stays the noiseless one.
+    """Add noise to a problem. Each run draws the noise from its own seed.
 
-    With N standard normal and U uniform in [0, 1), the kinds are "normal", f(x) + size N;
-    "uniform", f(x) + size U; "relative", which multiplies f(x) - bias by 1 + size |N|; and
-    "input", f(x - size U) with a U for each coordinate.
+    Parameters
+    ----------
+    problem : Problem
+        The problem to change.
+    size : float
+        The scale of the noise.
+    kind : {"normal", "uniform", "relative", "input"}, default "normal"
+        With N standard normal and U uniform in [0, 1):
+
+        - "normal" gives `f(x) + size N`.
+        - "uniform" gives `f(x) + size U`.
+        - "relative" multiplies `f(x) - bias` by `1 + size abs(N)`.
+        - "input" gives `f(x - size U)`, with a new U for each coordinate.
+
+    Returns
+    -------
+    Problem
+        The noisy problem. Its optimum is still that of the function without noise.
+
+    Examples
+    --------
+    >>> from lpso.problems import Problem, add_noise
+    >>> noisy = add_noise(Problem(lambda x: x[0] ** 2, [(-1, 1)]), 0.1)
+    >>> noisy([0], seed=1) == noisy([0], seed=1) != noisy([0], seed=2)
+    True
     """
     _require_problem(problem)
     if kind not in NOISE_KINDS:
@@ -101,9 +184,33 @@ def add_noise(problem: Problem, size: float, kind: str = "normal") -> Problem:
 def with_box(
     problem: Problem, bounds: ArrayLike | None, *, start: ArrayLike | None = None
 ) -> Problem:
-    """The same function searched within other `bounds`, or without any if they are None.
+    """Give a problem other bounds, or none.
 
-    One (low, high) pair serves every coordinate. A swarm starts in `start`, by default the new box.
+    Parameters
+    ----------
+    problem : Problem
+        The problem to change.
+    bounds : array_like of shape (2,) or (dim, 2), or None
+        The new box. One (low, high) pair serves for all variables. None lets the search go
+        anywhere.
+    start : array_like of shape (2,) or (dim, 2), optional
+        The box in which a swarm starts. By default it is the new box, or the old starting box if
+        `bounds` is None.
+
+    Returns
+    -------
+    Problem
+        The same function in the new box. If the solution is outside the box or is unknown, it has
+        no known optimum.
+
+    Examples
+    --------
+    A start that is away from the optimum:
+
+    >>> from lpso.problems import get_problem, with_box
+    >>> sphere = get_problem("classic/sphere", dim=2)
+    >>> with_box(sphere, (-100, 100), start=(50, 100)).start.tolist()
+    [[50.0, 100.0], [50.0, 100.0]]
     """
     _require_problem(problem)
     first = None if start is None else as_bounds(start, "start", problem.dim)
@@ -124,11 +231,44 @@ def compose(
     heights: ArrayLike = 1.0,
     levels: ArrayLike | None = None,
 ) -> Problem:
-    """A blend, as in CEC 2005, in which each problem rules near its own solution.
+    """Blend several problems into one composition function, as in CEC 2005.
 
-    Problem k contributes heights[k] (f_k(x) - its optimum) + levels[k], with a weight that falls
-    off over widths[k] in each coordinate. Levels are by default 0, 100, 200 and so on. The box is
-    the first problem's.
+    Problem k contributes `heights[k] (f_k(x) - optimum_k) + levels[k]`. Its weight is greatest at
+    its own solution, and falls with the distance from there.
+
+    Parameters
+    ----------
+    problems : sequence of Problem
+        They must have the same dimension, and each needs a known solution and optimum. None may
+        have constraints or integer variables, or be maximised.
+    widths : float or array_like, default 1
+        For each problem, the distance in each coordinate over which its weight falls (sigma).
+    heights : float or array_like, default 1
+        For each problem, the factor of its values.
+    levels : array_like, optional
+        For each problem, the value at its solution. By default 0, 100, 200 and so on.
+
+    Returns
+    -------
+    Problem
+        The composition, in the box of the first problem. Its optimum is the lowest level.
+
+    See Also
+    --------
+    shift : Move the solutions apart first.
+
+    References
+    ----------
+    Suganthan et al. (2005). Problem definitions and evaluation criteria for the CEC 2005 special
+    session on real-parameter optimization.
+
+    Examples
+    --------
+    >>> from lpso.problems import Problem, compose, shift
+    >>> bowl = Problem(lambda x: x @ x, [(-5, 5)] * 2, optimum=0, solution=[0, 0])
+    >>> both = compose([shift(bowl, [2, 2]), shift(bowl, [-2, -2])])
+    >>> both([2, 2]), both([-2, -2])
+    (0.0, 100.0)
     """
     if not isinstance(problems, Sequence) or not problems:
         raise InputError(f"compose takes a list of one or more problems, not {problems!r}")

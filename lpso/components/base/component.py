@@ -31,15 +31,28 @@ class Component(interfaces.SwarmPart):
             object.__setattr__(self, name, declared.check(getattr(self, name)))
 
     def stand_in(self) -> Component | float | None:
-        """What takes this component's place when an ablation knocks it out, if anything can."""
+        """Give what replaces this component when an ablation knocks it out.
+
+        Returns
+        -------
+        component, float or None
+            A component of the same role, or a number for a schedule. By default None, which means
+            that it cannot be knocked out.
+        """
         return None
 
     def least_size(self) -> int:
-        """The fewest particles that the component can work with."""
+        """Give the smallest number of particles that the component can work with."""
         return max((child.least_size() for _, child in children(self)), default=1)
 
     def watch(self) -> dict[str, Any]:
-        """Numbers or arrays for a run's trace. Plain Python, where `self` has the run's state."""
+        """Give numbers or arrays for the trace of a run. It is plain Python, and can read state.
+
+        Returns
+        -------
+        dict
+            The values by name. Each becomes a column of `result.trace`.
+        """
         return {}
 
     def _review(self, code: str) -> Any:
@@ -51,7 +64,26 @@ class Component(interfaces.SwarmPart):
 
 
 class Schedule(guards.Schedule, interfaces.Schedule, Component):
-    """A number's value now. It fits wherever a real number does; a plain number is constant."""
+    """A number that can change with time, the particle, the swarm or chance.
+
+    A schedule fits any setting that takes a real number. A measure of the swarm is a schedule too,
+    and so is a condition, whose value is the probability of "yes".
+
+    - `value(swarm, i)` returns the number now, for particle i. You must define it.
+    - `fill(swarm, i, out)` writes one number for each coordinate. By default they are all the same.
+
+    Examples
+    --------
+    An inertia weight that falls along a cosine:
+
+    >>> import math
+    >>> import lpso
+    >>> @lpso.component("cosine")
+    ... class Cosine(lpso.Schedule):
+    ...     def value(self, swarm, i):
+    ...         return 0.65 + 0.25 * math.cos(math.pi * swarm.progress)
+    >>> recipe = lpso.load_recipe("pso").replace({"operator.inertia": Cosine()})
+    """
 
     role = "schedule"
     required = ("value",)

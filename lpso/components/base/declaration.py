@@ -36,9 +36,68 @@ def with_settings(cls: type[C]) -> type[C]:
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 def component(kind: str) -> Callable[[type[C]], type[C]]:
-    """Declare a component, which recipes can then name as `kind`.
+    """Declare a class as a component, so that recipes can use it.
 
-    The class extends a role. Its annotated attributes are its settings.
+    The class must extend one role, such as `Exemplar`, and define the methods of that role. They
+    are compiled by numba, which you do not need to import. Annotated attributes are settings, which
+    are checked and frozen. Whatever changes during a run is declared with `state`. The class has no
+    `__init__`, and takes its settings as keyword arguments.
+
+    Parameters
+    ----------
+    kind : str
+        The name in recipe files: letters, digits, "-" and "_". Letter case is ignored. Declaring a
+        kind again replaces your earlier one. The name of a built-in kind of the same role cannot be
+        used.
+
+    Returns
+    -------
+    callable
+        The class decorator.
+
+    Raises
+    ------
+    TypeError
+        If the class extends no role, lacks a required method, or declares a setting wrongly.
+
+    See Also
+    --------
+    setting : Give a setting a description, limits and a range for tuning.
+    state : Declare what changes during a run.
+    Swarm : What the methods can read and do.
+    lpso.testing.check_component : Check a component.
+
+    Notes
+    -----
+    A component of any role may also define these methods:
+
+    - `prepare(swarm)` runs at the start of each generation of moves, after that of the components
+      inside it. An initialiser has none.
+    - `least_size()` returns the smallest number of particles that it can work with.
+    - `stand_in()` returns what replaces it when an ablation knocks it out.
+    - `watch()` returns a dictionary of numbers or arrays for the trace of a run.
+
+    The last three run as plain Python. A component that numba cannot compile also runs as plain
+    Python, with an `InterpretedWarning`.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> @lpso.component("part-way")
+    ... class PartWay(lpso.Exemplar):
+    ...     '''A point between the personal best and the best of the swarm.'''
+    ...
+    ...     share: float = 0.5
+    ...
+    ...     def build(self, swarm, i, out):
+    ...         own, best = swarm.best_x[i], swarm.best_x[swarm.leader]
+    ...         out[:] = own + self.share * (best - own)
+    >>> path = "operator.pulls.social.exemplar"
+    >>> recipe = lpso.load_recipe("pso").replace({path: {"kind": "part-way", "share": 0.8}})
+    >>> recipe.get(path)
+    PartWay(share=0.8)
+    >>> lpso.minimize(lambda x: x @ x, [(-5, 5)] * 2, recipe=recipe, budget=4000, seed=1).fun < 1e-3
+    True
     """
     if not isinstance(kind, str) or not re.fullmatch(r"[\w-]+", kind):
         raise TypeError('give a name of letters, digits, - and _: @lpso.component("my-kind")')

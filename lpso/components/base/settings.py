@@ -58,16 +58,63 @@ def setting(
     fixed: bool = False,
     level: bool = False,
 ) -> Any:
-    """Declare a setting with more than a default.
+    """Declare a setting of a component, with a description, limits and a range for tuning.
 
-    Args:
-        default: left out if the setting is required.
-        doc: one line for the reference.
-        within: the least and greatest values allowed.
-        tune: the range worth tuning, searched on a log scale if `log`.
-        neutral: the value that switches the setting's effect off, for ablation.
-        fixed: no schedule may stand in for this real number.
-        level: in a schedule, this is one of its values, held to the range of the slot it fills.
+    A plain default, such as `share: float = 0.5`, is also a setting. The annotation says what the
+    setting takes:
+
+    - `float`: a number or a schedule. Each read of `self.name` gives its value now.
+    - `Schedule`: the same, but you read it with `self.name.value(swarm, i)`.
+    - `int`, `bool` or `Literal["a", "b"]`: a whole number, a flag, or one of some words.
+    - A role, such as `Selection`: any component of that role.
+    - `Named[role]`: a collection of such components.
+
+    Parameters
+    ----------
+    default : object, optional
+        The default value. A component may be written as in a recipe, such as "ring". Without a
+        default, the setting is required.
+    doc : str, optional
+        A short description, which `lpso list components --json` shows.
+    within : (float, float), optional
+        The smallest and the largest value allowed.
+    tune : (float, float), optional
+        The range that `tune` searches. Without it, a number is tuned only if you give a range
+        there.
+    log : bool, default False
+        Search that range on a logarithmic scale.
+    neutral : object, optional
+        The value that switches the effect of the setting off. `ablate` tries it.
+    fixed : bool, default False
+        Allow only a number, and no schedule. Use it for a `float` that a plain Python method reads.
+    level : bool, default False
+        For a setting of a schedule: it is one of the values that the schedule gives. It then takes
+        its limits and its tuning range from the setting that the schedule fills.
+
+    Returns
+    -------
+    object
+        The declaration. Assign it to an annotated attribute of the class.
+
+    See Also
+    --------
+    component : Declare the class.
+    state : Declare what changes during a run.
+
+    Examples
+    --------
+    >>> import lpso
+    >>> @lpso.component("shrunk")
+    ... class Shrunk(lpso.RandomMatrix):
+    ...     factor: float = lpso.setting(0.9, "the factor", within=(0, 1), tune=(0.5, 1), neutral=1)
+    ...
+    ...     def multiply(self, swarm, i, out):
+    ...         out *= self.factor
+    >>> try:
+    ...     Shrunk(factor=2)
+    ... except lpso.InputError as error:
+    ...     print(error)
+    factor: must be a number from 0 to 1 or a schedule, not 2
     """
     details = dict(doc=doc, within=within, tune=tune, log=log, neutral=neutral)  # noqa: C408
     return attrs.field(default=default, metadata=details | {"fixed": fixed, "level": level})

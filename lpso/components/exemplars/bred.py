@@ -15,9 +15,13 @@ from lpso.engine.part import Vector, helper, state
 
 @with_settings
 class Bred(Learned):
-    survival: Survival = setting(Elitist(), "whether the offspring replaces the exemplar")
+    survival: Survival = setting(
+        Elitist(), "the rule that decides whether the offspring replaces the exemplar"
+    )
     feedback: bool = setting(
-        False, "an offspring that is no worse becomes the personal best too", neutral=False
+        False,
+        "an offspring that is at least as good also replaces the personal best",
+        neutral=False,
     )
 
     held = state("size", "dim")

@@ -41,32 +41,46 @@ def _if_kept(exemplar: Any, extents: Extents) -> int:
 
 @component("distribution")
 class Distribution(Bred):
-    """An exemplar drawn from a Gaussian that learns from its own samples, at one evaluation a turn.
+    """An exemplar that is sampled from a Gaussian, which adapts to its samples as in CMA-ES.
 
         o = m + sigma width y,    y ~ N(0, C)
 
-    After each batch, m moves to the weighted mean of the better half, C adapts by the rank-one and
-    active rank-mu updates, and sigma by the length of its path: CMA-ES, Hansen (2016). In high
-    dimensions C is diagonal, as in Ros and Hansen (2008). When the Gaussian has collapsed or
-    stalled it begins again on a selected personal best, with a larger batch.
+    It costs one evaluation in each turn. After each batch of samples, m moves to the weighted mean
+    of the better half. C gets the rank-one and active rank-mu updates, and sigma follows the length
+    of its evolution path: Hansen (2016). In high dimensions C is diagonal, as in Ros and Hansen
+    (2008). When the Gaussian has collapsed or stalled, it restarts at a selected personal best with
+    a larger batch.
     """
 
-    selection: Selection = setting(Top(), "whose personal best a new Gaussian is centred on")
+    selection: Selection = setting(
+        Top(), "how the personal best is chosen at which a new Gaussian starts"
+    )
     step: float = setting(
         0.2,
-        "sigma at the start, in widths of the box",
+        "sigma, the initial step size, as a share of the box's width",
         within=(1e-9, 1),
         tune=(0.02, 0.4),
         log=True,
     )
     batch: float = setting(
-        1.0, "the first batch, in units of 4 + 3 ln D", within=(0, 100), tune=(1, 8), log=True
+        1.0,
+        "the size of the first batch (lambda), as a multiple of 4 + floor(3 ln D)",
+        within=(0, 100),
+        tune=(1, 8),
+        log=True,
     )
     growth: float = setting(
-        2.0, "the batch's factor at each new start", within=(1, 10), tune=(1, 3), neutral=1.0
+        2.0,
+        "the factor by which the batch grows at each restart",
+        within=(1, 10),
+        tune=(1, 3),
+        neutral=1.0,
     )
     full_up_to: int = setting(
-        100, "the dimension above which C is diagonal", within=(0, 2000), neutral=0
+        100,
+        "the highest dimension with a full covariance matrix; above it, C is diagonal",
+        within=(0, 2000),
+        neutral=0,
     )
     learns_repairs: bool = setting(
         True, "learn from a sample as the boundary has repaired it; if false, as it was drawn"

@@ -18,23 +18,33 @@ from lpso.engine.part import Vector, helper, optional, state
 
 @component("genetic")
 class Genetic(Bred):
-    """An exemplar bred from personal bests by crossover and mutation, at one evaluation a turn.
+    """Genetic learning: an exemplar that is bred from personal bests by crossover and mutation.
 
-    Each coordinate has its own selected mate, and g is the neighbourhood's best. The crossover
-    makes an offspring of these, and the mutator changes some of its coordinates.
-    A particle's first turn breeds twice, as exemplars start empty. Gong et al. (2016).
+    A mate is selected for each coordinate. The crossover makes an offspring from the personal bests
+    of the particle and its mates, and from the neighbourhood best g. The mutator then changes some
+    coordinates. This costs one evaluation in each turn. A particle's first turn breeds twice,
+    because it has no exemplar yet. Gong et al. (2016).
     """
 
-    survival: Survival = setting(Renewing(), "whether the offspring replaces the exemplar")
-    topology: Topology = setting(Global(), "whose best is g")
-    selection: Selection = setting(Anyone(), "the other parent of each coordinate")
-    crossover: Crossover = setting(CopyOrBlend(), "how the offspring is made")
-    mutator: Mutation = setting(Redraw(), "what a mutation does")
+    survival: Survival = setting(
+        Renewing(), "the rule that decides whether the offspring replaces the exemplar"
+    )
+    topology: Topology = setting(Global(), "the topology that gives the neighbourhood best g")
+    selection: Selection = setting(Anyone(), "how the mate of each coordinate is chosen")
+    crossover: Crossover = setting(CopyOrBlend(), "how the offspring is made from its parents")
+    mutator: Mutation = setting(Redraw(), "how a mutated coordinate changes")
     mutation: float = setting(
-        0.01, "pm, the rate per coordinate", within=(0, 1), tune=(0.001, 0.2), log=True, neutral=0.0
+        0.01,
+        "pm, the probability that a coordinate mutates",
+        within=(0, 1),
+        tune=(0.001, 0.2),
+        log=True,
+        neutral=0.0,
     )
     leader_copies: bool = setting(
-        True, "the holder of g always copies its mates, as in the authors' program", neutral=False
+        True,
+        "the particle whose personal best is g always copies its mates, as in the authors' program",
+        neutral=False,
     )
 
     mates = state("dim", dtype=int, lasting=False)

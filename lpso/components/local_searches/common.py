@@ -29,23 +29,40 @@ def searches(search: Any, extents: Extents) -> Any:
 class LocalSearch(Operator):
     """The particle itself stays where it is. A kind defines `begin`, `suggest` and `learn`."""
 
-    start: Exemplar = setting(PersonalBest(), "where a search starts")
+    start: Exemplar = setting(PersonalBest(), "the point at which a search starts")
     evaluations: float = setting(
-        100.0, "the most for one search", within=(1, math.inf), tune=(20, 2000), log=True
+        100.0,
+        "the greatest number of evaluations for one search",
+        within=(1, math.inf),
+        tune=(20, 2000),
+        log=True,
     )
-    share: float = setting(0.0, "or this share of the budget, if that is more", within=(0, 1))
+    share: float = setting(
+        0.0,
+        "the same limit as a share of the budget; the larger of the two limits holds",
+        within=(0, 1),
+    )
     step: float = setting(
-        0.1, "the first step, in widths of the box", within=(1e-12, 1), tune=(1e-3, 0.5), log=True
+        0.1,
+        "the length of the first step, as a share of the box's width",
+        within=(1e-12, 1),
+        tune=(1e-3, 0.5),
+        log=True,
     )
     turn: Literal["search", "evaluation"] = setting(
-        "search", "a turn is a whole search, or one evaluation of a search that all particles share"
+        "search",
+        "one turn runs a whole search, or one evaluation of a search that all particles share",
     )
     feedback: bool = setting(
-        True, "a better point becomes the personal best; of the leader, if shared", neutral=False
+        True,
+        "a better point replaces the particle's personal best, or the leader's if the search is "
+        "shared",
+        neutral=False,
     )
     polishes: bool = setting(
         False,
-        "every other search starts on the best point instead, if that is new; the first, on x0",
+        "every second search starts at the best point of the run instead, if that point is new; "
+        "the first starts at x0, if given",
         neutral=False,
     )
 

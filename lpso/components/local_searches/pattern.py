@@ -15,13 +15,16 @@ _PATTERN = -1
 
 @component("pattern-search")
 class PatternSearch(LocalSearch):
-    """Tries a step up and down each coordinate, and keeps what helps.
+    """A local search that tries a step up and down in each coordinate, and keeps improvements.
 
-    After a sweep that helped, it tries the whole sweep's move once more. After one that did not, it
-    halves the step. After Hooke and Jeeves (1961).
+    After a sweep over all coordinates that improved the point, it repeats the total move of that
+    sweep. After a sweep that did not, it halves the step. The particle itself does not move. After
+    Hooke and Jeeves (1961).
     """
 
-    least_step: float = setting(1e-12, "it has converged below this", within=(0, 1))
+    least_step: float = setting(
+        1e-12, "the search ends when the step falls to this share of the box's width", within=(0, 1)
+    )
 
     length = state(searches)
     #: Twice the coordinate that is being tried, plus 1 for the step down.

@@ -34,27 +34,39 @@ def _slots(search: Any, extents: Extents) -> int:
 
 @component("quasi-newton")
 class QuasiNewton(LocalSearch):
-    """Follows the gradient, bent by the curvature that its last steps have shown.
+    """A local search by L-BFGS, with gradients from finite differences.
 
-    Each iteration spends D evaluations on forward differences, and a few on a line search. When a
-    line search fails it goes on with central differences, at 2 D. A coordinate that is pressed
-    against a bound stays there. The two-loop recursion of L-BFGS, Nocedal (1980).
+    Each iteration spends D evaluations on forward differences, and a few on a line search. After a
+    line search fails, it uses central differences, which cost 2 D. A coordinate stays on a bound
+    while the gradient pushes it outwards. The particle itself does not move. It uses the two-loop
+    recursion of Nocedal (1980).
     """
 
-    memory: int = setting(20, "steps remembered", within=(1, 1000), tune=(3, 200), log=True)
+    memory: int = setting(
+        20,
+        "m, the number of past steps from which the curvature is estimated",
+        within=(1, 1000),
+        tune=(3, 200),
+        log=True,
+    )
     rescales: bool = setting(
-        True, "guess unknown curvature from the last step, as L-BFGS does, and not from the first"
+        True, "scale the initial Hessian by the latest step, as L-BFGS does, and not by the first"
     )
     difference: float = setting(
         1.5e-8,
-        "the probe, relative to |x| or a tenth of the width",
+        "the finite-difference step, relative to the larger of |x| and a tenth of the box's width",
         within=(1e-15, 0.1),
         fixed=True,
     )
-    tolerance: float = setting(0.0, "it has converged at a smaller relative gain", within=(0, 1))
+    tolerance: float = setting(
+        0.0,
+        "the search ends when the relative improvement of a step is at most this",
+        within=(0, 1),
+    )
     gives_up: float = setting(
         0.0,
-        "it ends when a step closes less than this share of its gap to the best value so far",
+        "the search ends when a step gains less than this share of the remaining gap to the "
+        "run's best value",
         within=(0, 1),
         neutral=0.0,
     )

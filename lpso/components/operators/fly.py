@@ -16,18 +16,25 @@ from lpso.engine.part import Named, Vector, derived, helper, optional, seldom, s
 
 @component("pull")
 class Pull(Component):
-    """One term of a flight: weight r M (exemplar - x)."""
+    """One term of the velocity update: weight r M (exemplar - x)."""
 
     role = "pull"
 
-    exemplar: Exemplar = setting(doc="the point that pulls")
+    exemplar: Exemplar = setting(doc="the point that attracts the particle")
     weight: Schedule = setting(
-        1.49618, "c, read for each coordinate", within=(-10, 10), tune=(0.2, 2.5), neutral=0.0
+        1.49618,
+        "c, the acceleration coefficient; a schedule is read for each coordinate",
+        within=(-10, 10),
+        tune=(0.2, 2.5),
+        neutral=0.0,
     )
     draw: Literal["coordinate", "particle", "none"] = setting(
-        "coordinate", "r is uniform for each coordinate, uniform once, or 1"
+        "coordinate",
+        "r is a uniform random number for each coordinate, one for the whole particle, or 1",
     )
-    matrix: RandomMatrix = setting(Identity(), "M")
+    matrix: RandomMatrix = setting(
+        Identity(), "M, a random matrix that rotates or scales exemplar - x"
+    )
 
     has_matrix = derived(lambda pull: pull.matrix != Identity(), bool)
     #: For a trace: the point that last pulled each particle.
@@ -39,27 +46,34 @@ class Pull(Component):
 
 @component("fly")
 class Fly(Operator):
-    """The particle flies towards its exemplars.
+    """The velocity update of PSO: the particle accelerates towards its exemplars, and moves.
 
         v <- inertia v + sum over the pulls of  weight r (exemplar - x),    x <- x + v
 
-    Kennedy and Eberhart (1995), with the inertia of Shi and Eberhart (1998).
+    Kennedy and Eberhart (1995), with the inertia weight of Shi and Eberhart (1998).
     """
 
-    pulls: Named[Pull] = setting(doc="the terms of the sum")
+    pulls: Named[Pull] = setting(
+        doc="the terms of the sum, such as the cognitive and the social term"
+    )
     inertia: Schedule = setting(
-        0.7298, "w, read for each coordinate", within=(-10, 10), tune=(0, 1), neutral=0.0
+        0.7298,
+        "w, the inertia weight; a schedule is read for each coordinate",
+        within=(-10, 10),
+        tune=(0, 1),
+        neutral=0.0,
     )
     speed_limit: float = setting(
         0.0,
-        "in widths of the box; 0 is no limit",
+        "Vmax, the limit on each coordinate of v, as a share of the box's width; 0 means no limit",
         within=(0, math.inf),
         tune=(0.05, 1),
         neutral=0.0,
     )
     kick: float = setting(
         0.0,
-        "a velocity of exactly 0 is drawn anew within this many widths (Ratnaweera et al. 2004)",
+        "a coordinate of v that is exactly 0 is drawn again, within this share of the box's "
+        "width (Ratnaweera et al. 2004)",
         within=(0, math.inf),
         neutral=0.0,
     )

@@ -43,10 +43,19 @@ class SwarmPart(Part):
 
     @slot
     def prepare(self, swarm: Swarm) -> None:
-        """Called as each generation begins, after the part's own parts."""
+        """Do the work of the start of a generation. The parts inside this one have done theirs.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        """
 
     def divide(self, size: int) -> list[int] | None:
-        """The particles given to each member of the part's collection, if it divides them."""
+        """The particles given to each member of the part's collection, if it divides them.
+
+        :meta private:
+        """
         return None
 
 
@@ -58,12 +67,44 @@ class Proposer(SwarmPart):
 
     @slot
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
-        """Write a point to `out` and return True, or return False to end particle i's turn."""
+        """Propose a point to evaluate in the turn of particle i.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The particle.
+        out : Vector
+            It takes the point. Write every coordinate in place, as in `out[:] = ...`.
+
+        Returns
+        -------
+        bool
+            True if a point was written, or False to end the turn without one.
+        """
         return False
 
     @slot
     def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
-        """Take the proposal, now inside the box, and its value. Return True to propose again."""
+        """Take the value of the proposed point.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The particle.
+        x : Vector
+            The point that was evaluated, after the boundary has handled it.
+        f : float
+            Its value.
+
+        Returns
+        -------
+        bool
+            True to propose another point, or False to end the turn.
+        """
         return False
 
 
@@ -105,18 +146,44 @@ class Schedule(SwarmPart):
 
     @slot
     def value(self, swarm: Swarm, i: int) -> float:
-        """The value now, for particle i."""
+        """Give the value now.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The particle.
+
+        Returns
+        -------
+        float
+            The value for that particle.
+        """
         raise NotImplementedError
 
     @slot
     def fill(self, swarm: Swarm, i: int, out: Vector) -> None:
-        """One value a coordinate."""
+        """Write one value for each coordinate. By default it calls `value` once for all of them.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The particle.
+        out : Vector
+            It takes the values.
+        """
         value = self.value(swarm, i)
         for d in range(out.size):
             out[d] = value
 
     def for_whole_run(self, dim: int) -> float:
-        """The value, if nothing in a run can change it, and otherwise NaN."""
+        """The value, if nothing in a run can change it, and otherwise NaN.
+
+        :meta private:
+        """
         return math.nan
 
 
@@ -148,7 +215,24 @@ class Boundary(SwarmPart):
 
     @slot
     def repair(self, swarm: Swarm, i: int, x: Vector, v: Vector) -> bool:
-        """Mend `x` and the velocity `v` that led there. Return False to skip the evaluation."""
+        """Handle a point that is outside the box.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The particle.
+        x : Vector
+            The point. Change it in place.
+        v : Vector
+            The velocity that led there. You may change it in place.
+
+        Returns
+        -------
+        bool
+            True to have the point evaluated, or False to skip the evaluation.
+        """
         raise NotImplementedError
 
 
@@ -157,11 +241,33 @@ class Restart(SwarmPart):
 
     @slot
     def due(self, swarm: Swarm) -> bool:
-        """Whether to begin again, asked after each generation."""
+        """Say whether to begin again. It is called after each generation.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+
+        Returns
+        -------
+        bool
+            True to start a new swarm.
+        """
         raise NotImplementedError
 
     def next_size(self, size: int) -> int:
-        """The size of the next swarm, given the size that the last one began with."""
+        """Give the size of the next swarm. It runs as plain Python.
+
+        Parameters
+        ----------
+        size : int
+            The size that the last swarm began with.
+
+        Returns
+        -------
+        int
+            By default, the same size.
+        """
         return size
 
 
@@ -170,12 +276,35 @@ class Population(SwarmPart):
 
     @slot
     def wanted(self, swarm: Swarm, first_size: int) -> int:
-        """The size wanted now of a swarm that began with `first_size`."""
+        """Give the number of particles that there should be now.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        first_size : int
+            The size that the swarm began with.
+
+        Returns
+        -------
+        int
+            The size. If it is smaller than now, the worst particles by personal best are removed.
+        """
         raise NotImplementedError
 
     @slot
     def place_newcomer(self, swarm: Swarm, i: int, out: Vector) -> None:
-        """Write where new particle i starts. Only a population that defines this can grow."""
+        """Write where a new particle starts. The swarm can grow only if this is defined.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        i : int
+            The new particle.
+        out : Vector
+            It takes the point. Write every coordinate in place.
+        """
 
 
 class ConstraintHandling(SwarmPart):
@@ -185,16 +314,39 @@ class ConstraintHandling(SwarmPart):
 
     @slot
     def allowance(self, swarm: Swarm, misses: Vector) -> float:
-        """How far a point may now miss the equalities, and still rank by its value.
+        """Say how far a point may now violate the equalities and still be ranked by its value.
 
-        It is asked as a swarm is placed, and after each generation until it gives 0. `misses` are
-        those of the personal bests, least first, and infinite for one that is ruled out.
+        It is called when a swarm is placed, and after each generation until it returns 0.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+        misses : Vector
+            The equality violations of the personal bests, smallest first. They are infinite for a
+            point that is ruled out or not yet evaluated.
+
+        Returns
+        -------
+        float
+            The allowance. It can only fall.
         """
         raise NotImplementedError
 
     @slot
     def gives_up(self, swarm: Swarm) -> bool:
-        """Whether to place a new swarm, asked each time that the allowance has fallen."""
+        """Say whether to start a new swarm. It is called each time that the allowance has fallen.
+
+        Parameters
+        ----------
+        swarm : Swarm
+            The swarm or group.
+
+        Returns
+        -------
+        bool
+            By default, False.
+        """
         return False
 
 
@@ -202,11 +354,39 @@ class Initialiser(SwarmPart):
     """Places a new swarm. It runs once a start, as ordinary Python."""
 
     def positions(self, rng: np.random.Generator, size: int, dim: int) -> Matrix:
-        """One point a row in the unit cube, which stands for the starting box."""
+        """Give the starting positions in the unit cube, which stands for the starting box.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of all random numbers.
+        size : int
+            The number of particles.
+        dim : int
+            The number of variables.
+
+        Returns
+        -------
+        ndarray of shape (size, dim)
+            One point in each row.
+        """
         raise NotImplementedError
 
     def velocities(self, rng: np.random.Generator, positions: Matrix) -> Matrix:
-        """Velocities for those positions, as shares of the box's width."""
+        """Give the starting velocities, as shares of the box's width.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of all random numbers.
+        positions : ndarray of shape (size, dim)
+            The starting positions, in the unit cube.
+
+        Returns
+        -------
+        ndarray of shape (size, dim)
+            By default, zeros.
+        """
         return np.zeros_like(positions)
 
 

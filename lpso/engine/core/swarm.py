@@ -32,26 +32,80 @@ class Clock(Part):
 
 @part
 class Swarm(Part):
-    """Particles numbered from 0. Lower values are better, and every told value is finite."""
+    """The particles, as the methods of a component see them. lpso makes it for you.
+
+    Particles are numbered from 0. Inside a `groups` operator the swarm is the group, with its own
+    numbers, leader and archive.
+
+    Lower values are better, also when the user maximises. Every value that was told is finite:
+    infeasible points, infinities, NaN and skipped evaluations arrive as huge numbers, in that
+    order.
+
+    You may write to `v`. Change positions and personal bests only through `move` and `offer`. Draw
+    random numbers only from the swarm, so that a run repeats under its seed.
+
+    Attributes
+    ----------
+    size : int
+        The number of particles.
+    dim : int
+        The number of variables.
+    lower, upper : Vector
+        The bounds of the box.
+    width : Vector
+        `upper - lower`. It is 0 for a fixed variable.
+    bounded : bool
+        Whether the search must stay in the box. If not, the box only gives its scale.
+    floor, ceiling : Vector
+        No point outside these limits is evaluated. They are the box, or -1e150 and 1e150 if the
+        search may leave it.
+    x : Matrix
+        The positions, with shape (size, dim).
+    v : Matrix
+        The velocities, with shape (size, dim).
+    f : Vector
+        The value of each position.
+    best_x : Matrix
+        The personal bests, with shape (size, dim).
+    best_f : Vector
+        The value of each personal best.
+    leader : int
+        The particle with the best personal best.
+    archive_x : Vector
+        The archive: the best personal best at the end of the last turn, or the point that a refiner
+        or an exchange has put there.
+    archive_f : float
+        The value of the archive.
+    gain : Vector
+        For each particle i, the improvement that the last move of its turn made. It is 0 after a
+        failure.
+    moved : Indices
+        For each particle i, the number of the particle that made that move, minus i. It is usually
+        0.
+    last_f : Vector
+        For each particle, the value of the last point that was evaluated in its turn.
+
+    See Also
+    --------
+    component : Declare a component.
+    """
 
     size: int
     dim: int
-    #: The number, in the whole swarm, of this group's particle 0.
+    # The number, in the whole swarm, of this group's particle 0.
     first: int
     lower: Vector
     upper: Vector
     width: Vector
-    #: Whether some width is 0.
+    # Whether some width is 0.
     has_fixed: bool
-    #: If not, the box gives only the scale of the search.
     bounded: bool
-    #: No point outside these limits is ever evaluated.
     floor: Vector
     ceiling: Vector
     random: Random
     ledger: Ledger
     run: Clock
-    #: The whole swarm, then every group.
+    # The whole swarm, then every group.
     groups: tuple[Swarm, ...]
 
     x = state("size", "dim")
@@ -59,25 +113,20 @@ class Swarm(Part):
     f = state("size", fill=math.inf)
     best_x = state("size", "dim")
     best_f = state("size", fill=math.inf)
-    #: The particle with the best personal best.
     leader = state(dtype=int, lasting=False)
 
-    #: The group's own best point. Refiners and exchanges may write to it.
     archive_x = state("dim")
     archive_f = state(fill=math.inf)
-    #: The generation in which the archive last took a personal best.
+    # The generation in which the archive last took a personal best.
     archive_since = state(dtype=int)
-    #: Improved personal bests that have failed to beat the archive since then.
+    # Improved personal bests that have failed to beat the archive since then.
     archive_misses = state(dtype=int)
     contender = state(dtype=int, fill=-1)
 
-    #: By how much the last move of particle i's turn improved the particle that made it,
     gain = state("size")
-    #: and that particle's number less i.
     moved = state("size", dtype=int, lasting=False)
-    #: The value of the last point evaluated in particle i's turn.
     last_f = optional(state("size", fill=math.inf))
-    #: The particle about to fly. An exemplar may change it, to hand the move to another.
+    # The particle about to fly. An exemplar may change it, to hand the move to another.
     mover = state(dtype=int, lasting=False)
 
     orders = state(2, "size", dtype=int)
@@ -86,52 +135,109 @@ class Swarm(Part):
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent."""
+        """The share of the budget that is spent, from 0 to 1."""
         return self.ledger.spent / self.ledger.budget
 
     @property
     def generation(self) -> int:
-        """Generations since the swarm was placed. The first moves are made in generation 1."""
+        """The number of the generation. It is 1 for the first moves, also after a restart."""
         return self.run.generation
 
     @helper
     def uniform(self) -> float:
-        """A number in [0, 1)."""
+        """Draw a uniform random number in [0, 1)."""
         return self.random.uniform()
 
     @helper
     def uniforms(self, n: int) -> Vector:
-        """A view of n such numbers, to be used at once."""
+        """Draw several uniform random numbers in [0, 1).
+
+        Parameters
+        ----------
+        n : int
+            How many, up to `max(512, 4 * dim)`.
+
+        Returns
+        -------
+        Vector
+            A view, which you must use before the next draw.
+        """
         return self.random.uniforms(n)
 
     @helper
     def normal(self) -> float:
-        """A standard normal number."""
+        """Draw a standard normal random number."""
         return self.random.normal()
 
     def normals(self, out: Vector) -> None:
-        """Fill `out` with such numbers, several times faster than one by one."""
+        """Fill an array with standard normal numbers. This is faster than drawing them singly.
+
+        Parameters
+        ----------
+        out : Vector
+            It takes the numbers.
+        """
         self.random.normals(out)
 
     @helper
     def happens(self, chance: float) -> bool:
-        """True with this probability. A certainty takes no draw."""
+        """Draw True with some probability.
+
+        Parameters
+        ----------
+        chance : float
+            The probability. At 0 or less, and at 1 or more, no random number is used.
+
+        Returns
+        -------
+        bool
+            Whether the event happens.
+        """
         return chance >= 1 or (chance > 0 and self.uniform() < chance)
 
     @helper
     def integer(self, n: int) -> int:
-        """A whole number in [0, n)."""
+        """Draw a whole number from 0 to n - 1, each with equal probability.
+
+        Parameters
+        ----------
+        n : int
+            The number of possible results.
+
+        Returns
+        -------
+        int
+            The number that was drawn.
+        """
         return int(self.random.uniform() * n)
 
     def shuffle(self, items: Indices) -> None:
-        """Fill `items` with 0, 1, ... in a random order."""
+        """Fill an array with 0, 1, 2 and so on, in a random order.
+
+        Parameters
+        ----------
+        items : Indices
+            It takes the permutation. What it held before is lost.
+        """
         for k in range(items.size):
             other = self.integer(k + 1)
             items[k] = items[other]
             items[other] = k
 
     def roulette(self, odds: Vector) -> int:
-        """An index drawn in proportion to `odds`; any index if none is positive."""
+        """Draw an index by roulette wheel selection.
+
+        Parameters
+        ----------
+        odds : Vector
+            The weight of each index. Negative weights count as 0. If none is positive, all indices
+            are equally likely.
+
+        Returns
+        -------
+        int
+            An index, drawn in proportion to its weight.
+        """
         left = 0.0
         for k in range(odds.size):
             left += max(odds[k], 0.0)
@@ -147,31 +253,63 @@ class Swarm(Part):
 
     @helper
     def order(self, by_best: bool) -> Indices:
-        """Particles, best first, by current value or personal best. Sorted once a generation."""
+        """List the particles, best first. They are sorted only once in each generation.
+
+        Parameters
+        ----------
+        by_best : bool
+            True to sort by personal best, or False to sort by current value.
+
+        Returns
+        -------
+        Indices
+            The particle numbers. Do not change this array.
+        """
         self._sort(int(by_best))
         return self.orders[int(by_best)]
 
     @helper
     def rank(self, by_best: bool) -> Indices:
-        """Each particle's place in `order`."""
+        """Give the place of each particle in `order`, where the best has place 0.
+
+        Parameters
+        ----------
+        by_best : bool
+            True to rank by personal best, or False to rank by current value.
+
+        Returns
+        -------
+        Indices
+            The places, by particle. Do not change this array.
+        """
         self._sort(int(by_best))
         return self.ranks[int(by_best)]
 
     @helper
     def forget_ranks(self) -> None:
-        """Have every group sorted again, after values have changed between two rounds of turns."""
+        """Have every group sorted again, after values have changed between two rounds of turns.
+
+        :meta private:
+        """
         for group in self.groups:
             group.ranked_in[0] = group.ranked_in[1] = -1
 
     @helper
     def find_leader(self) -> None:
+        """Search all particles for the leader, after personal bests were set directly.
+
+        :meta private:
+        """
         self.leader = 0
         for k in range(self.size):
             if self.best_f[k] < self.best_f[self.leader]:
                 self.leader = k
 
     def best_given(self) -> int:
-        """The best of the particles that started on `x0`, or -1 if there are none."""
+        """The best of the particles that started on `x0`, or -1 if there are none.
+
+        :meta private:
+        """
         best = -1
         for k in range(min(self.run.given - self.first, self.size)):
             if best < 0 or self.best_f[k] < self.best_f[best]:
@@ -180,7 +318,10 @@ class Swarm(Part):
 
     @helper
     def scale_near(self, x: Vector, d: int) -> float:
-        """The width of coordinate d, or less if `x0` suggests that the box is far too wide."""
+        """The width of coordinate d, or less if `x0` suggests that the box is far too wide.
+
+        :meta private:
+        """
         if self.run.given == 0:
             return self.width[d]
         return min(self.width[d], max(self.run.reach[d], abs(x[d])))
@@ -196,12 +337,34 @@ class Swarm(Part):
 
     @helper
     def move(self, i: int, x: Vector, f: float) -> None:
-        """Put particle i on an evaluated point, and update its personal best."""
+        """Put a particle on an evaluated point, and update its personal best if that improves.
+
+        Parameters
+        ----------
+        i : int
+            The particle.
+        x : Vector
+            The point, as `tell` received it.
+        f : float
+            Its value.
+        """
         self.move_other(i, i, x, f)
 
     @helper
     def move_other(self, i: int, j: int, x: Vector, f: float) -> None:
-        """Move particle j during particle i's turn."""
+        """Move one particle during the turn of another, as `move` does.
+
+        Parameters
+        ----------
+        i : int
+            The particle whose turn it is.
+        j : int
+            The particle that moves.
+        x : Vector
+            The point, as `tell` received it.
+        f : float
+            Its value.
+        """
         self._expect(i, x)
         self._expect(j, x)
         before = self.f[j]
@@ -212,28 +375,60 @@ class Swarm(Part):
             self.remember(j, x, f)
 
     def offer(self, i: int, x: Vector, f: float) -> None:
-        """Make an evaluated point particle i's personal best, if it is at least as good."""
+        """Make an evaluated point a personal best, if it is at least as good. The position stays.
+
+        Parameters
+        ----------
+        i : int
+            The particle.
+        x : Vector
+            The point, as `tell` received it.
+        f : float
+            Its value.
+        """
         self._expect(i, x)
         self.gain[i], self.moved[i] = max(self.best_f[i] - f, 0.0), 0
         self.remember(i, x, f)
 
     @helper
     def launch(self) -> int:
-        """Say that the proposal is a flight of `mover`, whose velocity a boundary may change."""
+        """Say that the proposal is a flight of `mover`, whose velocity a boundary may change.
+
+        :meta private:
+        """
         self._expect(self.mover, self.lower)
         self.run.flyer, self.run.departed = self.first + self.mover, False
         return self.mover
 
     @helper
     def depart(self, x: Vector) -> None:
-        """Say that the proposal is a step from `x`, and not from the particle's position."""
+        """In `propose`, say that the move starts from a point other than the particle's position.
+
+        Boundaries such as `midpoint` then repair the proposal towards that point.
+
+        Parameters
+        ----------
+        x : Vector
+            The point from which the move starts.
+        """
         self._expect(0, x)
         copy(self.run.origin, x)
         self.run.departed = True
 
     @helper
     def origin(self, i: int) -> Vector:
-        """The point from which particle i's proposal started."""
+        """In a boundary, give the point from which the move started.
+
+        Parameters
+        ----------
+        i : int
+            The particle.
+
+        Returns
+        -------
+        Vector
+            The point that was given to `depart`, or else the particle's position.
+        """
         self._expect(i, self.lower)
         return self.run.origin if self.run.departed else self.x[i]
 
@@ -243,7 +438,19 @@ class Swarm(Part):
             raise IndexError("no such particle in the swarm, or a point of the wrong length")
 
     def remember(self, i: int, x: Vector, f: float) -> None:
-        """As `offer`, but it does not count as the outcome of particle i's turn."""
+        """Do as `offer`, but leave `gain` and `moved` as they are.
+
+        Use it to change the personal best of a particle whose turn it is not.
+
+        Parameters
+        ----------
+        i : int
+            The particle.
+        x : Vector
+            An evaluated point.
+        f : float
+            Its value.
+        """
         self._expect(i, x)
         if f > self.best_f[i]:
             return
@@ -261,8 +468,12 @@ class Swarm(Part):
 
     @helper
     def settle(self) -> None:
-        """Let the archive take the best new personal best. It waits for the end of the turn, so
-        that a refiner sees the archive as it was."""
+        """Let the archive take the best new personal best.
+
+        This waits for the end of the turn, so that a refiner sees the archive as it was.
+
+        :meta private:
+        """
         k = self.contender
         if k >= 0:
             self.contender = -1
