@@ -205,7 +205,7 @@ class Part:
 
     #: Whether a schedule may stand in for a real-valued setting.
     schedulable: ClassVar[bool] = False
-    #: The swarm's extent, "dim" or "size", that arrays given to the part's slots must have.
+    # The swarm's extent, "dim" or "size", that arrays given to the part's slots must have.
     array_length: ClassVar[str | None] = "dim"
     #: Whether its source decides what it computes, so that its machine code may be stored.
     cacheable: ClassVar[bool] = True

@@ -23,7 +23,7 @@ class Component(interfaces.SwarmPart):
     schedulable = True
     role: ClassVar[str]
     kind: ClassVar[str]
-    #: The methods that every kind of the role must define.
+    # The methods that every kind of the role must define.
     required: ClassVar[tuple[str, ...]] = ()
 
     def __attrs_post_init__(self) -> None:

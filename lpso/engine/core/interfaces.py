@@ -38,7 +38,7 @@ class SwarmPart(Part):
     """A part that works for one swarm or group."""
 
     if TYPE_CHECKING:
-        #: In compiled code, that swarm.
+        # In compiled code, that swarm.
         home: ClassVar[Swarm]
 
     @slot
@@ -140,7 +140,7 @@ class StopsBreeding(SwarmPart):
 class Schedule(SwarmPart):
     """A number that may depend on the moment, the particle or chance."""
 
-    #: These two let `level` and its callers skip a call. NaN stands for a value that changes.
+    # These two let `level` and its callers skip a call. NaN stands for a value that changes.
     known_value = state(fill=math.nan)
     is_vector = state(dtype=bool)
 
@@ -210,7 +210,6 @@ class Constant(Schedule):
 class Boundary(SwarmPart):
     """Deals with a proposal that has left the box."""
 
-    #: Whether only points inside the box are evaluated.
     confines: ClassVar[bool] = True
 
     @slot

@@ -41,8 +41,8 @@ class Swarm(Part):
     infeasible points, infinities, NaN and skipped evaluations arrive as huge numbers, in that
     order.
 
-    You may write to `v`. Change positions and personal bests only through `move` and `offer`. Draw
-    random numbers only from the swarm, so that a run repeats under its seed.
+    You may write to `v`. Change positions and personal bests only through methods such as `move`.
+    Draw random numbers only from the swarm, so that a run repeats under its seed.
 
     Attributes
     ----------
@@ -352,18 +352,9 @@ class Swarm(Part):
 
     @helper
     def move_other(self, i: int, j: int, x: Vector, f: float) -> None:
-        """Move one particle during the turn of another, as `move` does.
+        """Move particle j during particle i's turn.
 
-        Parameters
-        ----------
-        i : int
-            The particle whose turn it is.
-        j : int
-            The particle that moves.
-        x : Vector
-            The point, as `tell` received it.
-        f : float
-            Its value.
+        :meta private:
         """
         self._expect(i, x)
         self._expect(j, x)
