@@ -98,3 +98,10 @@ def test_a_wrong_declaration_is_refused(members, message):
 def test_a_built_in_name_cannot_be_taken():
     with pytest.raises(lpso.InputError, match="built-in exemplar"):
         lpso.component("mean")(type("Mine", (lpso.Exemplar,), {"build": lambda s, w, i, o: 0}))
+
+
+def test_a_later_path_reaches_into_a_component_that_an_earlier_table_holds():
+    pso = lpso.load_recipe("pso")
+    wrapper = {"operator": {"kind": "sometimes", "operator": pso.operator}}
+    inner = {"operator.operator.inertia": 0.5}
+    assert pso.replace(wrapper | inner) == pso.replace(wrapper).replace(inner)

@@ -191,6 +191,8 @@ def merged(base: Any, change: Any, path: str = "") -> Any:
     """`change` laid over `base`. A table of another kind, or anything else, replaces it whole."""
     if isinstance(change, Component | Named):
         return to_table(change)
+    if isinstance(base, Component | Named):  # an earlier change put it there, inside a table
+        base = to_table(base)
     if isinstance(base, str) and isinstance(change, Mapping):
         base = {"kind": base}
     if not (isinstance(base, Mapping) and isinstance(change, Mapping)) or _is_whole(change):
