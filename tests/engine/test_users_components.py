@@ -216,3 +216,50 @@ def test_a_plug_in_is_found_by_its_entry_point_and_a_broken_one_only_warns(tmp_p
     reached, warning = python(code, tmp_path).splitlines()
     assert reached == "5.0"
     assert "plug-in 'a' did not load" in warning
+
+
+@lpso.component("kept-point")
+class KeptPoint(lpso.Exemplar):
+    share: float = lpso.setting(1.0, fixed=True)
+    point = lpso.state("dim")
+
+    def notice(self, x):
+        self.point[:] = self.share * x
+
+    def build(self, swarm, i, out):
+        out[:] = self.point
+
+
+@lpso.component("halved-point")
+class HalvedPoint(KeptPoint):
+    notices = lpso.state(dtype=int)  # so that its settings lie elsewhere than its parent's
+
+    def notice(self, x):
+        self.point[:] = 0.5 * self.share * x
+        self.notices += 1
+
+
+def noticing(annotation, kept):
+    @lpso.component("noticing")
+    class Noticing(lpso.Exemplar):
+        inner: annotation
+
+        def build(self, swarm, i, out):
+            self.inner.notice(swarm.archive_x)
+            self.inner.build(swarm, i, out)
+
+    return points_of(flying_to(Noticing(inner=kept)), budget=200)
+
+
+@pytest.mark.parametrize(
+    ("annotation", "kept", "advice"),
+    [
+        (lpso.Exemplar, KeptPoint(share=0.5), "To use `notice`, annotate .* not with Exemplar"),
+        (KeptPoint, HalvedPoint(), "`inner` is annotated KeptPoint, but holds a HalvedPoint"),
+    ],
+)
+def test_a_method_of_ones_own_can_be_called_on_another_component(annotation, kept, advice):
+    with warnings.catch_warnings(action="error"):
+        compiled = noticing(KeptPoint, KeptPoint(share=0.5))
+    with pytest.warns(InterpretedWarning, match=advice):
+        assert np.array_equal(noticing(annotation, kept), compiled)

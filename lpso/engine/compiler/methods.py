@@ -10,7 +10,16 @@ import numpy as np
 
 from lpso.engine.compiler import cache
 from lpso.engine.compiler.interpreter import Heir, Unguarded, answering, as_callback, raise_stashed
-from lpso.engine.memory.layout import Kind, Layout, Reference, Scalar, layout_of
+from lpso.engine.memory.layout import (
+    LAYOUTS,
+    Collection,
+    Kind,
+    Layout,
+    Reference,
+    Scalar,
+    is_interface,
+    layout_of,
+)
 from lpso.engine.memory.node import Node
 from lpso.engine.part import ArrayOf, Part, is_built_in, overrides
 from lpso.errors import InterpretedWarning
@@ -25,7 +34,10 @@ def attach_methods(node: Node, interpreted: bool) -> None:
         review = node._part._review(layout.name)
         if review.calls_super:
             object.__setattr__(node, "__class__", Heir)
-    addresses = None if interpreted else compiled_addresses(layout, review and review.advice)
+    if review and not interpreted and (mismatch := _mismatch(node)):
+        addresses = _warn_interpreted(layout, mismatch)
+    else:
+        addresses = None if interpreted else compiled_addresses(layout, review and review.advice)
     if addresses is None:
         vars(node)["_interpreted"] = True
         addresses = [_interpreted_address(layout, name, interpreted) for name in layout.slots]
@@ -45,13 +57,37 @@ def compiled_addresses(layout: Layout, advice: str | None = None) -> list[int] |
     except Exception as error:
         if is_built_in(layout.cls):
             raise
-        warnings.warn(
-            f"{layout.cls.__name__} runs as plain Python, which is slower, because numba "
-            f"cannot compile it: {_reason(error)}{f'. {advice}' if advice else ''}",
-            InterpretedWarning,
-            stacklevel=2,
+        reason = _reason(error)
+        advice = " ".join(filter(None, [advice, _beyond_role(reason)]))
+        return _warn_interpreted(
+            layout, f"numba cannot compile it: {reason}{f'. {advice}' if advice else ''}"
         )
-        return None
+
+
+def _warn_interpreted(layout: Layout, reason: str) -> None:
+    message = f"{layout.cls.__name__} runs as plain Python, which is slower, because {reason}"
+    warnings.warn(message, InterpretedWarning, stacklevel=3)
+
+
+def _mismatch(node: Node) -> str:
+    """Compiled code takes a setting that is annotated with a kind for exactly that kind."""
+    for name, field in node._layout.fields.items():
+        if isinstance(field.kind, Reference | Collection) and not is_interface(field.kind.cls):
+            held, wanted = node._held[name], field.kind.cls
+            for member in held if isinstance(held, tuple) else (held,):
+                if member._layout.cls is not wanted:
+                    given = member._layout.cls.__name__
+                    return f"its `{name}` is annotated {wanted.__name__}, but holds a {given}"
+    return ""
+
+
+def _beyond_role(reason: str) -> str:
+    """What to write, if the cause is a member that a role lacks."""
+    found = re.search(r"Unknown attribute '(\w+)' of type (\w+)", reason)
+    if not (found and found[2] in LAYOUTS and LAYOUTS[found[2]].is_interface):
+        return ""
+    role = LAYOUTS[found[2]].cls.__name__
+    return f"To use `{found[1]}`, annotate the setting with the class that has it, not with {role}."
 
 
 @functools.cache

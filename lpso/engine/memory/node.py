@@ -13,7 +13,7 @@ import numpy as np
 
 from lpso.engine.core.interfaces import read_schedule
 from lpso.engine.memory.layout import Choice, Collection, Layout, Reference, Scalar, Scheduled
-from lpso.engine.part import ArrayOf, Extents, State
+from lpso.engine.part import ArrayOf, Extents, State, is_built_in
 
 _ALIGNMENT = 64
 
@@ -173,7 +173,8 @@ class Node:
             return member.__get__(self)
         if not callable(member):
             return member
-        if self._interpreted:
+        # A user's own method need not have the annotations that a compiled entry is made from.
+        if self._interpreted or not (name in self._layout.slots or is_built_in(member)):
             return functools.partial(member, self)
         return functools.partial(self._call, self, name)
 
