@@ -43,6 +43,11 @@ def remembers_the_last(self, swarm, i):
     return self.last
 
 
+def moves_late_with_a_wrong_value(self, swarm):
+    if swarm.generation == 100:
+        swarm.move(0, swarm.x[0].copy(), swarm.f[0] + 1)
+
+
 CALLS = itertools.count()
 FAULTS = {
     "build must write a finite number": (
@@ -114,6 +119,14 @@ FAULTS = {
     "stand_in must give None or another exemplar": (
         lpso.Exemplar,
         {"build": own_best, "stand_in": lambda self: 0.5},
+    ),
+    "stand_in must give a valid exemplar: .*personal-best": (
+        lpso.Exemplar,
+        {"build": own_best, "stand_in": lambda self: "personal-bets"},
+    ),
+    "400 generations: swarm.f must stay the value of swarm.x": (
+        lpso.Exemplar,
+        {"build": own_best, "prepare": moves_late_with_a_wrong_value},
     ),
     "`tune` must be valid for the setting share": (
         lpso.Exemplar,

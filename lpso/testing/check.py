@@ -1,8 +1,9 @@
 """`check_component`: a component's declaration, its role's promises, and whole runs with it."""
 
+import itertools
 import math
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import attrs
@@ -16,7 +17,6 @@ from lpso.components.base.tables import from_syntax
 from lpso.components.populations import Growing, Shrinking
 from lpso.engine.core.algorithm import Box
 from lpso.engine.core.ledger import NOT_FINITE
-from lpso.engine.memory.node import Node
 from lpso.engine.part import Vector
 from lpso.engine.runtime.search import Search, Termination
 from lpso.errors import InputError
@@ -26,8 +26,11 @@ from lpso.testing.promises import PROMISES, Broken, Objective, expect
 from lpso.testing.turns import TurnCheck
 
 _SIDES = [(-5.0, 5.0), (1.0, 4.0), (2.0, 2.0), (-30.0, 10.0), (0.0, 3.0)]
+_STORED = ("x", "f"), ("best_x", "best_f"), ("archive_x", "archive_f")
 _GENERATIONS = 25
 _GENERATIONS_PROBED = 4
+#: Long enough for a swarm to converge and stall, which is when many components first act.
+_LONG_RUN = 400
 
 
 class ContractError(AssertionError):
@@ -45,9 +48,11 @@ class ContractError(AssertionError):
 def check_component(component: Component) -> None:
     """Check that a component keeps the contract of its role.
 
-    It checks the declaration, and then the component's methods in short runs. The runs cover both
-    kinds of updating, the smallest swarm, one dimension, equal bounds, NaN values, and a swarm that
-    shrinks or grows. A run must repeat under its seed, and from a checkpoint.
+    It checks the declaration, and then the component's methods in several runs of 25 generations
+    and one of 400. The runs cover both kinds of updating, the smallest swarm, one dimension, equal
+    bounds, NaN values, and a swarm that shrinks or grows. A run must repeat under its seed, and
+    from a checkpoint. If your component acts rarely, also check it with settings that make it act
+    often.
 
     Parameters
     ----------
@@ -89,6 +94,8 @@ def check_component(component: Component) -> None:
             _check_promises(recipe, path, dim)
             _check_repeats(recipe, dim)
     roomy = attrs.evolve(smallest, size=least + 6)
+    with _blaming(component, f"in a run of {_LONG_RUN} generations"):
+        _Trial(attrs.evolve(smallest, size=least + 2), 2, _bumpy, _LONG_RUN).finish()
     with _blaming(component, "when the objective is NaN at some points"):
         _Trial(roomy, 5, _patchy).finish()
     if component.role != "population":
@@ -121,6 +128,12 @@ def _check_declaration(component: Component) -> None:
                 raise Broken(f"`{what}` must be valid for the setting {error}") from None
         expect(not declared.log or min(declared.tune or [1]) > 0, f"{name}: log needs tune above 0")
     stand_in = component.stand_in()
+    if isinstance(stand_in, str | Mapping):
+        recipe, path = host(component)
+        try:
+            stand_in = recipe.replace({path: stand_in}).get(path)
+        except InputError as error:
+            raise Broken(f"stand_in must give a valid {component.role}: {error}") from None
     number = isinstance(stand_in, int | float) and component.role == "schedule"
     expect(
         stand_in is None or number or getattr(stand_in, "role", None) == component.role,
@@ -146,10 +159,12 @@ def _patchy(x: Vector) -> float:
 class _Trial:
     """A short run that pauses after each generation."""
 
-    def __init__(self, recipe: Recipe, dim: int, objective: Objective) -> None:
+    def __init__(
+        self, recipe: Recipe, dim: int, objective: Objective, generations: int = _GENERATIONS
+    ) -> None:
         box = Box(np.resize(_SIDES, (dim, 2)))
         termination = Termination(
-            budget=_GENERATIONS * recipe.swarm_size(dim), reports_generations=True
+            budget=generations * recipe.swarm_size(dim), reports_generations=True
         )
         self.search, self.objective = (
             Search(recipe.algorithm(dim), box, termination, seed=1),
@@ -158,19 +173,21 @@ class _Trial:
         self.points: list[list[float]] = []
 
     def generation(self) -> None:
+        before = len(self.points)
         while len(points := self.search.ask()):
+            if len(self.points) == before:  # before the moves hide what `prepare` did
+                self._check_values()
             self.points += points.tolist()
             self.search.tell(np.array([self.objective(point) for point in points]))
-        for group in self.search.swarm.groups:
-            self._check_values(group)
+        self._check_values()
 
     def finish(self) -> list[list[float]]:
         while not self.search.done:
             self.generation()
         return self.points
 
-    def _check_values(self, swarm: Node) -> None:
-        for x, f in ("x", "f"), ("best_x", "best_f"), ("archive_x", "archive_f"):
+    def _check_values(self) -> None:
+        for swarm, (x, f) in itertools.product(self.search.swarm.groups, _STORED):
             points, values = np.atleast_2d(getattr(swarm, x)), np.atleast_1d(getattr(swarm, f))
             known = values < NOT_FINITE
             expect(
