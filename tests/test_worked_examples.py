@@ -15,7 +15,7 @@ def test_the_worked_examples(tmp_path):
     script = tmp_path / "page.py"
     script.write_text("\n".join(blocks("worked-examples.md", "python")))
     page = runpy.run_path(str(script), run_name="__main__")
-    for name in ("evolution", "braking", "searching", "adaptive"):
+    for name in ("evolution", "braking", "searching", "adaptive", "aging"):
         assert page["error_of"](page[name]) < 1, name  # the best starting point has over 1,000
 
     plain = points_of(page["gl_pso"])
@@ -27,6 +27,10 @@ def test_the_worked_examples(tmp_path):
 
     single = page["searching"].replace({"operator.steps.search.most": 1})
     assert run(page["searching"]).nit < run(single).nit
+
+    ageless = page["aging"].replace({"shared.leader.lifespan": 10**6})
+    assert np.array_equal(points_of(ageless), points_of(page["pso"]))
+    assert run(page["aging"].replace({"shared.leader.lifespan": 1})).fun != run(ageless).fun
 
     shares = run(page["adaptive"], trace=True).trace["shared.success.share"]
     assert 0 < shares.min() < shares.max() < 1

@@ -3,8 +3,11 @@
 import inspect
 import pkgutil
 import re
+import typing
 
 from navigation import toctree
+from sphinx.application import Sphinx
+from sphinx.pycode import ModuleAnalyzer
 
 PAGE = "api.md"
 _NAMES = re.compile(r"(?:^- `lpso\.[\w.]+`\n)+", re.MULTILINE)
@@ -33,3 +36,17 @@ def _entry(name: str) -> str:
         kind = "exception" if issubclass(found, BaseException) else "class"
         return f".. auto{kind}:: {name}\n   :members:\n"
     return f".. auto{'function' if inspect.isroutine(found) else 'data'}:: {name}\n"
+
+
+def _alias_comment(
+    app: Sphinx, what: str, name: str, found: object, options: object, lines: list[str]
+) -> None:
+    """An array type has no docstring of its own, so take the `#:` comment above it."""
+    if typing.get_origin(found) is typing.Annotated:
+        comments = ModuleAnalyzer.for_module("lpso.engine.part").find_attr_docs()
+        lines[:] = comments["", name.rpartition(".")[2]]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("autodoc-process-docstring", _alias_comment)
+    return {"parallel_read_safe": True}

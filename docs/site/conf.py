@@ -16,6 +16,7 @@ extensions = [
     "sphinx.ext.mathjax",
     "sphinx_copybutton",
     "markup",
+    "api",
 ]
 
 myst_enable_extensions = ["deflist", "dollarmath"]

@@ -11,7 +11,11 @@ from lpso.engine.part import Vector, helper
 
 @component("clip")
 class Clip(Boundary):
-    """A coordinate is put on the bound that it crossed, and its velocity is scaled."""
+    """A coordinate is put on the bound that it crossed, and its velocity is scaled.
+
+    With the default `velocity` of 1, as in many papers, the particle keeps pressing on the bound.
+    A swarm can then stay there for the whole run. `pso` avoids this with -0.5.
+    """
 
     velocity: float = setting(
         1.0,

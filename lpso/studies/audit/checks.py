@@ -147,7 +147,7 @@ def _structure(results: Results) -> Check:
             f"{'Structurally biased' if biased else 'Too slight to count as a bias'}: on pure "
             f"noise, {stretch.share:.0%} of the final coordinates lie {stretch.place}, where "
             f"{stretch.length:.0%} would by chance."
-        )
+        ) + ("" if biased else f" That is only {stretch.excess:.0%} too many.")
     return Check(
         "structure", biased, biased, stretch.excess, math.nan, math.nan, stretch.p, verdict
     )
