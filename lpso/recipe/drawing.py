@@ -35,10 +35,12 @@ def brief(value: Any) -> str:
 
 
 def _branches(owner: Any, indent: str) -> Iterator[str]:
-    if not isinstance(owner, Mapping):
-        owner = {name: getattr(owner, name) for name in settings_in(type(owner))}
-    shown = {name: value for name, value in owner.items() if value != {}}
-    members = sorted(shown.items(), key=lambda item: _has_branches(item[1]))
+    if isinstance(owner, Mapping):
+        members = list(owner.items())  # their order has a meaning
+    else:
+        settings = ((name, getattr(owner, name)) for name in settings_in(type(owner)))
+        shown = [(name, value) for name, value in settings if value != {}]
+        members = sorted(shown, key=lambda item: _has_branches(item[1]))
     for k, (name, value) in enumerate(members, 1):
         fork, below = ("└─ ", "   ") if k == len(members) else ("├─ ", "│  ")
         if not _has_branches(value):

@@ -41,6 +41,7 @@ from lpso.recipe import tables
 from lpso.recipe.drawing import draw
 from lpso.recipe.library import FORMAT, LABELS, build, load
 from lpso.recipe.sharing import resolve
+from lpso.recipe.writing import toml_of
 from lpso.references import bibtex
 
 LARGEST_SWARM = 1_000_000
@@ -349,9 +350,7 @@ class Recipe:
 
     def to_toml(self) -> str:
         """Give the text of a recipe file, with every setting written out."""
-        import tomli_w
-
-        return tomli_w.dumps(self.to_dict())
+        return toml_of(self.to_dict())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the recipe to a TOML file, with every setting written out.

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 import attrs
 import numpy as np
-import tomli_w
 
 from lpso.components.base import registry
 from lpso.components.base.component import Component, settings_of
@@ -21,6 +20,7 @@ from lpso.engine.part import Vector
 from lpso.engine.runtime.search import Search, Termination
 from lpso.errors import InputError
 from lpso.recipe import Recipe, tables
+from lpso.recipe.writing import toml_of
 from lpso.testing.hosts import host
 from lpso.testing.promises import PROMISES, Broken, Objective, expect
 from lpso.testing.turns import TurnCheck
@@ -139,7 +139,7 @@ def _check_declaration(component: Component) -> None:
         stand_in is None or number or getattr(stand_in, "role", None) == component.role,
         f"stand_in must give None or another {component.role}, not {stand_in!r}",
     )
-    table = tomllib.loads(tomli_w.dumps(tables.to_table(component)))
+    table = tomllib.loads(toml_of(tables.to_table(component)))
     cls = registry.find(component.role, table.pop("kind", component.kind))
     expect(
         tables.from_table(cls, table) == component,

@@ -172,3 +172,18 @@ def test_a_hybrid_from_toml_alone_uses_its_new_part_and_finds_the_optimum(name, 
 def test_every_example_recipe_makes_progress(path):
     problem = lpso.get_problem("classic/sphere", 6)
     assert lpso.minimize(problem, recipe=path, budget=20_000, seed=1).error < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("path", "holder", "members"),
+    [
+        ("operator.inertia", {"kind": "table", "of": 1}, {"values": {"ab": "random", "z": 0.5}}),
+        ("operator", {"kind": "sequence"}, {"steps": {"ab": "jump", "z": "@last"}}),
+    ],
+)
+def test_a_number_or_a_shared_name_keeps_its_place_after_a_table(path, holder, members):
+    shared = {"shared.last": "bare-bones"} if "steps" in members else {}
+    recipe = lpso.load_recipe("pso").replace(shared | {path: holder | members})
+    read = lpso.Recipe.from_toml(recipe.to_toml())
+    assert read == recipe and list(read.get(f"{path}.{next(iter(members))}")) == ["ab", "z"]
+    assert str(recipe).index("─ ab") < str(recipe).index("─ z = ")
