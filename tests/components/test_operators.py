@@ -199,3 +199,12 @@ def test_each_group_follows_its_own_best():
     born = finish(search, asks=1)
     bests = [half[bumpy(half).argmin()] for half in (born[:3], born[3:])]
     assert search.ask() == approx(np.repeat(bests, 3, axis=0))
+
+
+def test_a_coordinate_search_moves_one_coordinate_of_the_best_point_and_no_particle(rig):
+    search, before = rig.link("operator", "coordinate-search"), rig.swarm.best_f.copy()
+    rig.swarm.ledger.best_x, rig.swarm.ledger.best_score = [1.0, 2, 3], 0.5
+    rig.uniforms(0.5, 0.75)
+    step = 0.5 * 10 * 10**-1.5 * rig.normals(1)[0]
+    assert rig.turn(search, 0, lambda x: 0.25) == approx(np.array([[1, 2 + step, 3]]))
+    assert rig.swarm.gain[0] == 0.25 and (rig.swarm.best_f == before).all()

@@ -84,3 +84,8 @@ def test_random_draws_for_each_use_and_each_coordinate(rig):
     assert call(schedule, "value", 0) == 4
     call(schedule, "fill", 0, out)
     assert out.tolist() == [2, 3, 5]
+
+
+@pytest.mark.parametrize(("least", "holds"), [(3, 1), (4, 0)])
+def test_many_variables(rig, least, holds):
+    assert call(rig.link("schedule", "many-variables", least=least), "value", 0) == holds

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import lpso
 from lpso.optimize.task import make_task
@@ -57,11 +58,11 @@ def first_size(recipe="hybrid", workers=1, **options):
 
 
 def test_the_first_swarm_fits_the_budget_unless_its_size_is_given():
-    assert [first_size(budget=budget) for budget in (200, 1000, 100_000)] == [4, 10, 96]
+    assert [first_size(budget=budget) for budget in (200, 1000, 100_000)] == [4, 10, 90]
     assert first_size(budget=200, size=50) == 50
     assert first_size(budget=200, x0=np.full((7, 9), 0.5)) == 7
     assert first_size(budget=200, workers=16) == 16
-    assert first_size(HYBRID.replace({"population.fitted": False}), budget=200, workers=16) == 96
+    assert first_size(HYBRID.replace({"population.fitted": False}), budget=200, workers=16) == 90
 
 
 def test_each_worker_keeps_a_point():
@@ -123,3 +124,19 @@ def test_an_optimizer_settles_as_minimize_does_but_answers_whoever_asks_on():
         optimizer.tell([cost(x) for x in optimizer.ask()])
     with pytest.raises(lpso.InputError, match="budget of 10,000"):
         optimizer.ask()
+
+
+@pytest.mark.parametrize(
+    ("dim", "limit", "idle"),
+    [
+        (15, None, {"steered", "coordinate"}),
+        (16, None, set()),
+        (16, 1e9, {"steered", "coordinate"}),
+    ],
+)
+def test_two_of_its_searches_are_only_for_many_variables_without_constraints(dim, limit, idle):
+    constraints = LinearConstraint(np.ones(dim), ub=limit) if limit else ()
+    problem = lpso.get_problem("shifted/rastrigin", dim)
+    trace = lpso.minimize(problem, constraints=constraints, budget=50_000, seed=1, trace=True).trace
+    uses = {name: trace[f"operator.uses.{name}"].sum() for name in HYBRID.operator.options}
+    assert {name for name in uses if uses[name] == 0} == idle

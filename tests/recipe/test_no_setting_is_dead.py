@@ -77,13 +77,13 @@ class Terraces(Function):
 
 
 @functools.lru_cache(8)
-def outcome(recipe, budget, smooth):
+def outcome(recipe, budget, smooth, dim=6):
     if recipe.constraint_handling.kind == "epsilon-level" and not smooth and budget < 10_000:
         problem = lpso.Problem(
             Terraces(), cube(6).bounds, constraints=LinearConstraint([1] * 6, 31, 31)
         )
         return lpso.minimize(problem, recipe=recipe, budget=budget, seed=1).population.tobytes()
-    search = start(recipe, cube(6), budget=budget, function=Terraces(smooth=smooth))
+    search = start(recipe, cube(dim), budget=budget, function=Terraces(smooth=smooth))
     search.run()
     return np.concatenate([search.swarm.x, search.swarm.best_x, [search.ledger.best_x]]).tobytes()
 
@@ -95,7 +95,7 @@ def others(value, declared):
 
 
 def acts(recipe, path, declared):
-    trials = (3000, False), (3000, True), (60_000, False)
+    trials = (3000, False), (3000, True), (60_000, False), (100_000, False, 16)
     for trial, other in itertools.product(trials, others(recipe.get(path), declared)):
         try:
             changed = recipe.replace({path: other})

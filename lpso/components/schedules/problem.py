@@ -1,4 +1,4 @@
-"""A schedule that follows the problem's dimension."""
+"""Schedules that follow what is known of the problem before the run."""
 
 import math
 from typing import Literal
@@ -6,6 +6,7 @@ from typing import Literal
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component
 from lpso.components.base.settings import setting
+from lpso.components.schedules.common import indicator
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.part import helper
 
@@ -45,3 +46,21 @@ class ByDimension(Schedule):
 
     def for_whole_run(self, dim: int) -> float:
         return self.at(dim)
+
+
+@component("many-variables")
+class ManyVariables(Schedule):
+    """A condition: 1 if the problem has at least `least` variables, and otherwise 0."""
+
+    least: int = setting(16, "the smallest dimension at which it holds", within=(1, math.inf))
+
+    def value(self, swarm: Swarm, i: int) -> float:
+        return indicator(swarm.dim >= self.least)
+
+
+@component("constrained")
+class Constrained(Schedule):
+    """A condition: 1 if the problem has constraints besides its bounds, and otherwise 0."""
+
+    def value(self, swarm: Swarm, i: int) -> float:
+        return indicator(swarm.ledger.constrained)

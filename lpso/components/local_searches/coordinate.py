@@ -1,0 +1,42 @@
+"""A random search along the axes."""
+
+import math
+
+from lpso.components.base.declaration import component
+from lpso.components.base.roles import Operator
+from lpso.components.base.settings import setting
+from lpso.engine.core.swarm import Swarm
+from lpso.engine.numerics.vectors import copy
+from lpso.engine.part import Vector, state
+
+
+@component("coordinate-search")
+class CoordinateSearch(Operator):
+    """Tries the best point of the whole run with one coordinate d changed at random.
+
+        x_d <- x_d + step width_d 10^(-decades r) N(0, 1),    r uniform in [0, 1)
+
+    Steps of many lengths find a better valley along an axis, however far apart the valleys are.
+    The particle stays where it is, and keeps its personal best.
+    """
+
+    step: float = setting(
+        0.5, "the largest deviation, in widths of the box", within=(0, 10), tune=(0.1, 1), log=True
+    )
+    decades: float = setting(
+        2.0, "the powers of ten that the deviations span", within=(0, 20), tune=(1, 4), neutral=0.0
+    )
+
+    to_beat = state("size", fill=math.inf)
+
+    def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
+        copy(out, swarm.ledger.best_x)
+        swarm.depart(out)
+        self.to_beat[i], d = swarm.ledger.best_score, swarm.integer(out.size)
+        deviation = self.step * swarm.scale_near(out, d) * 10.0 ** (-self.decades * swarm.uniform())
+        out[d] += deviation * swarm.normal()
+        return True
+
+    def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
+        swarm.gain[i], swarm.moved[i] = max(self.to_beat[i] - f, 0.0), 0
+        return False
