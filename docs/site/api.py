@@ -32,21 +32,31 @@ def _summaries(found: re.Match[str]) -> str:
 
 def _entry(name: str) -> str:
     found = pkgutil.resolve_name(name)
+    if _is_alias(found):  # autodoc would add the whole definition
+        return f".. py:data:: {name}\n\n   {' '.join(_comment(name))}\n"
     if inspect.isclass(found):
         kind = "exception" if issubclass(found, BaseException) else "class"
         return f".. auto{kind}:: {name}\n   :members:\n"
     return f".. auto{'function' if inspect.isroutine(found) else 'data'}:: {name}\n"
 
 
-def _alias_comment(
+def _is_alias(found: object) -> bool:
+    return typing.get_origin(found) is typing.Annotated
+
+
+def _comment(name: str) -> list[str]:
+    """An array type has no docstring of its own, so take the `#:` comment above it."""
+    comments = ModuleAnalyzer.for_module("lpso.engine.part").find_attr_docs()
+    return comments["", name.rpartition(".")[2]]
+
+
+def _summarise_alias(
     app: Sphinx, what: str, name: str, found: object, options: object, lines: list[str]
 ) -> None:
-    """An array type has no docstring of its own, so take the `#:` comment above it."""
-    if typing.get_origin(found) is typing.Annotated:
-        comments = ModuleAnalyzer.for_module("lpso.engine.part").find_attr_docs()
-        lines[:] = comments["", name.rpartition(".")[2]]
+    if _is_alias(found):
+        lines[:] = _comment(name)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("autodoc-process-docstring", _alias_comment)
+    app.connect("autodoc-process-docstring", _summarise_alias)
     return {"parallel_read_safe": True}
