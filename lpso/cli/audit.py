@@ -6,15 +6,7 @@ from typing import Annotated
 import typer
 
 from lpso.cli import _options as options
-from lpso.cli._studies import (
-    Json,
-    Out,
-    Scheduler,
-    Workers,
-    conclude,
-    results_folder,
-    resumable,
-)
+from lpso.cli._studies import Json, Out, Scheduler, Workers, conclude, results_folder, resumable
 
 
 def command(

@@ -1,20 +1,12 @@
 """Crossovers: how an offspring is made. p is a personal best, and k a coordinate's mate."""
 
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Crossover,
-    Exemplar,
-)
+from lpso.components.base.roles import Crossover, Exemplar
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    NeighbourhoodBest,
-    point_of,
-)
+from lpso.components.exemplars.bests import NeighbourhoodBest, point_of
 from lpso.components.exemplars.wrappers import take_by_chance
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Vector, state
 
 

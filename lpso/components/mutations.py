@@ -3,10 +3,7 @@
 import math
 
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Mutation,
-    Perturbation,
-)
+from lpso.components.base.roles import Mutation, Perturbation
 from lpso.components.base.settings import setting
 from lpso.components.perturbations import Gaussian
 from lpso.engine.core.swarm import Swarm

@@ -3,9 +3,7 @@
 import math
 
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Perturbation,
-)
+from lpso.components.base.roles import Perturbation
 from lpso.components.base.settings import setting
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.numerics.elementary import cos_turns, log

@@ -4,16 +4,11 @@ import math
 from typing import Literal
 
 from lpso.components.base.declaration import component, with_settings
-from lpso.components.base.roles import (
-    RandomMatrix,
-)
+from lpso.components.base.roles import RandomMatrix
 from lpso.components.base.settings import setting
 from lpso.components.schedules.time import Linear
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-    dot,
-)
+from lpso.engine.numerics.vectors import copy, dot
 from lpso.engine.part import Vector, helper, state
 
 

@@ -4,13 +4,9 @@ from typing import Literal
 
 from lpso.components.base.declaration import component
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    Learned,
-)
+from lpso.components.exemplars.bests import Learned
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Matrix, Vector, helper, state
 
 

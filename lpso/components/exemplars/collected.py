@@ -5,21 +5,10 @@ from typing import Literal
 
 from lpso.components.base.declaration import component
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    Learned,
-)
+from lpso.components.exemplars.bests import Learned
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-    squared_distance,
-)
-from lpso.engine.part import (
-    Indices,
-    Matrix,
-    Vector,
-    scalar,
-    state,
-)
+from lpso.engine.numerics.vectors import copy, squared_distance
+from lpso.engine.part import Indices, Matrix, Vector, scalar, state
 
 
 @component("collected")

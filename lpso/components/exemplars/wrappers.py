@@ -5,24 +5,15 @@ from typing import Literal
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Exemplar,
-    Perturbation,
-)
+from lpso.components.base.roles import Exemplar, Perturbation
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    NeighbourhoodBest,
-    PersonalBest,
-    point_of,
-)
+from lpso.components.exemplars.bests import NeighbourhoodBest, PersonalBest, point_of
 from lpso.components.perturbations import Gaussian
 from lpso.engine.core import interfaces
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.core.turns import renumbered
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Vector, helper, state
 
 

@@ -4,19 +4,12 @@ import math
 from typing import Any, Literal
 
 from lpso.components.base.declaration import with_settings
-from lpso.components.base.roles import (
-    Exemplar,
-    Operator,
-)
+from lpso.components.base.roles import Exemplar, Operator
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    PersonalBest,
-)
+from lpso.components.exemplars.bests import PersonalBest
 from lpso.engine.core.bounds import clamp
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Extents, Vector, helper, seldom, state
 
 

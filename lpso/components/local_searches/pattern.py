@@ -4,9 +4,7 @@ from lpso.components.base.declaration import component
 from lpso.components.base.settings import setting
 from lpso.components.local_searches.common import LocalSearch, searches
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Vector, helper, state
 
 # The place in a sweep that stands for the pattern move.

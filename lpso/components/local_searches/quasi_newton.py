@@ -8,17 +8,8 @@ from lpso.components.base.settings import setting
 from lpso.components.local_searches.common import LocalSearch, searches
 from lpso.engine.core.bounds import clamp
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-    dot,
-)
-from lpso.engine.part import (
-    Extents,
-    Vector,
-    helper,
-    seldom,
-    state,
-)
+from lpso.engine.numerics.vectors import copy, dot
+from lpso.engine.part import Extents, Vector, helper, seldom, state
 
 # A step must gain this share of what the slope promises (Armijo's rule).
 _ENOUGH = 1e-4

@@ -5,24 +5,14 @@ from typing import Any, Literal
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Operator,
-)
+from lpso.components.base.roles import Operator
 from lpso.components.base.settings import setting
 from lpso.engine.core import interfaces
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.ledger import UNEVALUATED
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-    fill,
-)
-from lpso.engine.part import (
-    Vector,
-    helper,
-    scalar,
-    state,
-)
+from lpso.engine.numerics.vectors import copy, fill
+from lpso.engine.part import Vector, helper, scalar, state
 
 CURRENT, BEST = 0, 1
 

@@ -5,9 +5,7 @@ from typing import Any
 
 from lpso.components.base.component import Component, Schedule
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Operator,
-)
+from lpso.components.base.roles import Operator
 from lpso.components.base.settings import setting
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm

@@ -4,23 +4,14 @@ import math
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component, with_settings
-from lpso.components.base.roles import (
-    Boundary,
-    Exemplar,
-    Operator,
-)
+from lpso.components.base.roles import Boundary, Exemplar, Operator
 from lpso.components.base.settings import setting
-from lpso.components.exemplars.bests import (
-    PersonalBest,
-    point_of,
-)
+from lpso.components.exemplars.bests import PersonalBest, point_of
 from lpso.components.exemplars.wrappers import take_by_chance
 from lpso.engine.core.bounds import inside, repair
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    copy,
-)
+from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Vector, helper, state
 
 

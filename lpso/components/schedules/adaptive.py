@@ -4,18 +4,14 @@ import math
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component, with_settings
-from lpso.components.base.roles import (
-    Topology,
-)
+from lpso.components.base.roles import Topology
 from lpso.components.base.settings import setting
 from lpso.components.schedules.common import PerGeneration, finite, generations_in_budget, midway
 from lpso.components.schedules.measures import Speed
 from lpso.components.topologies import Global
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    squared_distance,
-)
+from lpso.engine.numerics.vectors import squared_distance
 from lpso.engine.part import helper, state
 
 

@@ -10,9 +10,7 @@ from lpso.engine.core import interfaces
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.core.turns import renumbered
-from lpso.engine.numerics.vectors import (
-    fill,
-)
+from lpso.engine.numerics.vectors import fill
 from lpso.engine.part import Named, Vector, helper, state
 
 

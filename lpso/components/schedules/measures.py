@@ -5,20 +5,13 @@ from typing import Literal
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component, with_settings
-from lpso.components.base.roles import (
-    Exemplar,
-)
+from lpso.components.base.roles import Exemplar
 from lpso.components.base.settings import setting
 from lpso.components.exemplars.bests import PersonalBest, Position, point_of
 from lpso.components.schedules.common import PerGeneration, finite
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    dot,
-    fill,
-    squared_distance,
-    total,
-)
+from lpso.engine.numerics.vectors import dot, fill, squared_distance, total
 from lpso.engine.part import Vector, helper, state
 
 EXPLORING, EXPLOITING, CONVERGING, JUMPING_OUT = range(4)

@@ -5,9 +5,7 @@ from typing import Any, Literal
 
 from lpso.components.base.component import Schedule
 from lpso.components.base.declaration import component, with_settings
-from lpso.components.base.roles import (
-    Topology,
-)
+from lpso.components.base.roles import Topology
 from lpso.components.base.settings import setting
 from lpso.components.schedules.common import indicator, midway
 from lpso.components.topologies import Global, Ring

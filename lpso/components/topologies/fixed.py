@@ -3,9 +3,7 @@
 import math
 
 from lpso.components.base.declaration import component
-from lpso.components.base.roles import (
-    Topology,
-)
+from lpso.components.base.roles import Topology
 from lpso.components.base.settings import setting
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.part import Indices, helper

@@ -7,9 +7,7 @@ from lpso.components.base.declaration import component
 from lpso.components.base.settings import setting
 from lpso.components.topologies.fixed import Local, include
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import (
-    squared_distance,
-)
+from lpso.engine.numerics.vectors import squared_distance
 from lpso.engine.part import Indices, helper, state
 
 

@@ -20,13 +20,7 @@ from lpso.engine.compiler.dispatchers import dispatcher_for
 from lpso.engine.compiler.types import ChoiceType, MemberIterator, Members, NodeType, numba_type
 from lpso.engine.core.interfaces import Schedule, read_schedule
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.memory.layout import (
-    Collection,
-    Reference,
-    Scalar,
-    Scheduled,
-    layout_of,
-)
+from lpso.engine.memory.layout import Collection, Reference, Scalar, Scheduled, layout_of
 from lpso.engine.part import ArrayOf
 
 WORD = ir.IntType(64)

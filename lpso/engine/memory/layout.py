@@ -72,6 +72,11 @@ class Layout:
     slots: dict[str, Signature]
     words: int
 
+    @functools.cached_property
+    def integers(self) -> dict[str, int]:
+        """The offsets of the whole numbers, which Python reads far more often than other fields."""
+        return {name: f.offset for name, f in self.fields.items() if f.kind == Scalar("int64")}
+
     @property
     def is_interface(self) -> bool:
         return is_interface(self.cls)

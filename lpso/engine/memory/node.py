@@ -147,6 +147,8 @@ class Node:
 
     def __getattr__(self, name: str) -> Any:
         self._live_address()
+        if name in self._layout.integers:
+            return self._table.item(self._layout.integers[name])
         field = self._layout.fields.get(name)
         if field is None:
             return self._held["home"] if name == "home" else self._member(name)
@@ -155,8 +157,6 @@ class Node:
                 address, *shape = self._table[field.offset : field.offset + 1 + ndim].tolist()
                 room, start = self._room[name]
                 return np.ndarray(shape, dtype, room, address - start if all(shape) else 0)
-            case Scalar("int64"):
-                return self._table.item(field.offset)
             case Scalar("bool"):
                 return bool(self._table[field.offset])
             case Choice(options):

@@ -30,16 +30,7 @@ from lpso.studies.spec.study import (
     problem_name,
     with_dimensions,
 )
-from lpso.toml_tables import (
-    document,
-    dotted,
-    entries,
-    match,
-    table,
-    text,
-    texts,
-    within,
-)
+from lpso.toml_tables import document, dotted, entries, match, table, text, texts, within
 
 PROTOCOL_KEYS = ("dims", "instances", "budget", "budget_per_dim")
 STUDY_KEYS = ("title", "recipes", "rivals", "problems", "set", "runs", *PROTOCOL_KEYS)
