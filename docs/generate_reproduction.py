@@ -33,9 +33,9 @@ INTRODUCTION = """\
 # Reproduction of the papers
 
 A cell is one published mean. It **matches** by a [rule fixed before any run](papers.md#verdicts),
-and a result better than the published one is a miss. A wrong algorithm can match many cells too. So each
-score has a **control**: the same cells, with the nearest wrong algorithm run in place of the right one.
-**Telling** cells are those where the published means of the two differ clearly.
+and a result better than the published one is a miss. A wrong algorithm can match many cells too.
+So each score has a **control**: the same cells, with the nearest wrong algorithm run in place of
+the right one. **Telling** cells are those where the published means of the two differ clearly.
 """
 
 METHOD = f"""\

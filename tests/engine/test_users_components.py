@@ -218,25 +218,27 @@ def test_a_plug_in_is_found_by_its_entry_point_and_a_broken_one_only_warns(tmp_p
     assert "plug-in 'a' did not load" in warning
 
 
-@lpso.component("kept-point")
-class KeptPoint(lpso.Exemplar):
-    share: float = lpso.setting(1.0, fixed=True)
-    point = lpso.state("dim")
+def declare_points():
+    @lpso.component("kept-point")
+    class KeptPoint(lpso.Exemplar):
+        share: float = lpso.setting(1.0, fixed=True)
+        point = lpso.state("dim")
 
-    def notice(self, x):
-        self.point[:] = self.share * x
+        def notice(self, x):
+            self.point[:] = self.share * x
 
-    def build(self, swarm, i, out):
-        out[:] = self.point
+        def build(self, swarm, i, out):
+            out[:] = self.point
 
+    @lpso.component("halved-point")
+    class HalvedPoint(KeptPoint):
+        notices = lpso.state(dtype=int)  # so that its settings lie elsewhere than its parent's
 
-@lpso.component("halved-point")
-class HalvedPoint(KeptPoint):
-    notices = lpso.state(dtype=int)  # so that its settings lie elsewhere than its parent's
+        def notice(self, x):
+            self.point[:] = 0.5 * self.share * x
+            self.notices += 1
 
-    def notice(self, x):
-        self.point[:] = 0.5 * self.share * x
-        self.notices += 1
+    return KeptPoint, HalvedPoint
 
 
 def noticing(annotation, kept):
@@ -251,15 +253,13 @@ def noticing(annotation, kept):
     return points_of(flying_to(Noticing(inner=kept)), budget=200)
 
 
-@pytest.mark.parametrize(
-    ("annotation", "kept", "advice"),
-    [
-        (lpso.Exemplar, KeptPoint(share=0.5), "To use `notice`, annotate .* not with Exemplar"),
-        (KeptPoint, HalvedPoint(), "`inner` is annotated KeptPoint, but holds a HalvedPoint"),
-    ],
-)
-def test_a_method_of_ones_own_can_be_called_on_another_component(annotation, kept, advice):
+def test_a_method_of_ones_own_can_be_called_on_another_component():
+    kept, halved = declare_points()
     with warnings.catch_warnings(action="error"):
-        compiled = noticing(KeptPoint, KeptPoint(share=0.5))
-    with pytest.warns(InterpretedWarning, match=advice):
-        assert np.array_equal(noticing(annotation, kept), compiled)
+        compiled = noticing(kept, kept(share=0.5))
+    for annotation, inner, advice in [
+        (lpso.Exemplar, kept(share=0.5), "To use `notice`, annotate .* not with Exemplar"),
+        (kept, halved(), "`inner` is annotated KeptPoint, but holds a HalvedPoint"),
+    ]:
+        with pytest.warns(InterpretedWarning, match=advice):
+            assert np.array_equal(noticing(annotation, inner), compiled)

@@ -95,7 +95,7 @@ def others(value, declared):
 
 
 def acts(recipe, path, declared):
-    trials = (3000, False), (3000, True), (60_000, False), (100_000, False, 16)
+    trials = (3000, False), (3000, True), (10_000, True), (60_000, False), (100_000, False, 16)
     for trial, other in itertools.product(trials, others(recipe.get(path), declared)):
         try:
             changed = recipe.replace({path: other})

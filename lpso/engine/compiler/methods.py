@@ -35,7 +35,8 @@ def attach_methods(node: Node, interpreted: bool) -> None:
         if review.calls_super:
             object.__setattr__(node, "__class__", Heir)
     if review and not interpreted and (mismatch := _mismatch(node)):
-        addresses = _warn_interpreted(layout, mismatch)
+        _warn_interpreted(layout, mismatch)
+        addresses = None
     else:
         addresses = None if interpreted else compiled_addresses(layout, review and review.advice)
     if addresses is None:
@@ -59,9 +60,10 @@ def compiled_addresses(layout: Layout, advice: str | None = None) -> list[int] |
             raise
         reason = _reason(error)
         advice = " ".join(filter(None, [advice, _beyond_role(reason)]))
-        return _warn_interpreted(
+        _warn_interpreted(
             layout, f"numba cannot compile it: {reason}{f'. {advice}' if advice else ''}"
         )
+        return None
 
 
 def _warn_interpreted(layout: Layout, reason: str) -> None:
