@@ -8,9 +8,6 @@ from lpso.recipe import recipe_names
 from lpso.studies.ablation.changes import knock_outs, labelled
 from tests.driving import cube, points_of
 
-#: Its neutral value would leave a halfway point of 0. An ablation skips it, and says why.
-UNREACHABLE = "operator.options.distribution.operator.exemplar.batch.halfway.scale"
-
 IDEAS = {
     "apso": ["shared.estimate", "steps.elitist-learning", "operator.pulls.social.weight"],
     "blpso": [
@@ -61,9 +58,15 @@ def test_an_ablation_knocks_out_the_papers_idea(name):
 def test_every_knock_out_is_a_valid_recipe_and_every_reference_is_known(name):
     recipe = lpso.load_recipe(name)
     for path, value in knock_outs(recipe):
-        if path == UNREACHABLE:
-            with pytest.raises(lpso.InputError, match="must be a number from 1e-06 up"):
-                recipe.replace({path: value})
-        else:
-            assert recipe.replace({path: value}) != recipe, path
+        assert recipe.replace({path: value}) != recipe, path
     assert recipe.to_bibtex().count("\n@") + 1 == len(recipe.references)
+
+
+def test_a_neutral_value_is_not_offered_where_it_would_leave_the_range():
+    hybrid = lpso.load_recipe("hybrid")
+    refused = "operator.options.distribution.operator.exemplar.batch.halfway.scale"
+    with pytest.raises(lpso.InputError, match="must be a number from 1e-06 up"):
+        hybrid.replace({refused: 0})
+    offered = dict(knock_outs(hybrid))
+    assert refused not in offered
+    assert offered["operator.options.local.operator.evaluations.scale"] == 0

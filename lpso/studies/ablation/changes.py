@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from lpso.components.base.component import Component
-from lpso.components.base.settings import UNSET, joined
+from lpso.components.base.settings import UNSET, Setting, SettingError, joined
 from lpso.components.operators.fly import Pull
 from lpso.recipe import Recipe, differences
 from lpso.recipe.drawing import brief
@@ -34,14 +34,17 @@ class Change:
         return inner.startswith(outer)
 
 
-def knock_outs(owner: Recipe | Component, path: str = "") -> Iterator[Edit]:
+def knock_outs(
+    owner: Recipe | Component, path: str = "", slot: Setting | None = None
+) -> Iterator[Edit]:
     """Each component to its stand-in, each setting to its neutral value, each member removed."""
     for name, declared in settings_in(type(owner)).items():
         value, here = getattr(owner, name), joined(path, name)
-        if declared.neutral is not UNSET and value != declared.neutral:
+        has_neutral = declared.neutral is not UNSET and value != declared.neutral
+        if has_neutral and (slot is None or _takes(slot, owner, {name: declared.neutral})):
             yield here, declared.neutral
         if isinstance(value, Component):
-            yield from _of_component(value, here)
+            yield from _of_component(value, here, declared)
         elif isinstance(value, Mapping):
             for key, member in value.items():
                 # Other slots need a shared component, and a list of numbers needs each of them.
@@ -50,10 +53,20 @@ def knock_outs(owner: Recipe | Component, path: str = "") -> Iterator[Edit]:
                 yield from _of_member(member, joined(here, key), removable)
 
 
-def _of_component(component: Component, path: str) -> Iterator[Edit]:
+def _takes(slot: Setting, component: Any, changes: dict[str, Any]) -> bool:
+    """A neutral value may take a schedule out of the range of the setting that holds it."""
+    changed = attrs.evolve(component, **changes)
+    try:
+        slot.check(changed)
+    except SettingError:
+        return False
+    return True
+
+
+def _of_component(component: Component, path: str, slot: Setting | None = None) -> Iterator[Edit]:
     if (stand_in := component.stand_in()) is not None:
         yield path, stand_in
-    yield from knock_outs(component, path)
+    yield from knock_outs(component, path, slot)
 
 
 def _of_member(member: Any, path: str, removable: bool) -> Iterator[Edit]:
