@@ -16,7 +16,8 @@ import lpso
 from lpso.studies.papers.claims import Finding, examine
 from lpso.studies.papers.paper import load_paper
 from lpso.studies.papers.selection import select_studies
-from lpso.studies.spec.study import Case, Study, Variant
+from lpso.studies.spec.cases import Case
+from lpso.studies.spec.study import Study, Variant
 
 RUNS = 5
 STALLS = (10, 50, 100)

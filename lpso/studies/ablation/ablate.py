@@ -19,7 +19,8 @@ from lpso.studies.ablation.designs import Design, Subject
 from lpso.studies.ablation.effects import MEASURES, Effect, effects
 from lpso.studies.audit.centre import centre_caution
 from lpso.studies.execution.run import run_study
-from lpso.studies.spec.study import MOST_RUNS, Study, acts_in_study, listed, named_variant
+from lpso.studies.spec.limits import MOST_RUNS, listed
+from lpso.studies.spec.study import Study, acts_in_study, named_variant
 from lpso.studies.statistics import FINAL_TARGET
 from lpso.studies.storage.results import Results
 

@@ -13,15 +13,9 @@ from lpso.errors import InputError, unknown
 from lpso.studies.audit.checks import Check, checks
 from lpso.studies.audit.conditions import setups
 from lpso.studies.execution.run import run_study
-from lpso.studies.spec.study import (
-    LARGEST_SEED,
-    Case,
-    SolverLike,
-    Study,
-    budget_for,
-    limited,
-    named_variant,
-)
+from lpso.studies.spec.cases import Case, budget_for
+from lpso.studies.spec.limits import LARGEST_SEED, limited
+from lpso.studies.spec.study import SolverLike, Study, named_variant
 from lpso.studies.storage.results import Results
 
 BUDGET_PER_DIM = 2000

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from lpso.recipe import Recipe
 from lpso.studies.execution.fingerprints import Fingerprints
 from lpso.studies.execution.imported import store_imported
-from lpso.studies.spec.study import Case, Solver, Study, Variant
+from lpso.studies.spec.cases import Case
+from lpso.studies.spec.study import Solver, Study, Variant
 from lpso.studies.storage.results import ProblemRecord, VariantRecord
 from lpso.studies.storage.store import Store
 

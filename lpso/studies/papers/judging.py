@@ -9,7 +9,7 @@ from lpso.studies.papers.departures import Declared, read_departure, read_publis
 from lpso.studies.papers.figures import Figure
 from lpso.studies.papers.patterns import by_column, pick
 from lpso.studies.papers.table import Table
-from lpso.studies.spec.study import listed
+from lpso.studies.spec.limits import listed
 from lpso.studies.spec.toml import Entry
 from lpso.toml_tables import match, section, text, texts, within
 

@@ -17,7 +17,8 @@ from lpso.studies.papers.figures import Figure, read_figures
 from lpso.studies.papers.judging import JUDGING_KEYS, with_judging
 from lpso.studies.papers.table import Table, TableContents
 from lpso.studies.sheets.labels import Names
-from lpso.studies.spec.study import listed, problem_names
+from lpso.studies.spec.cases import problem_names
+from lpso.studies.spec.limits import listed
 from lpso.studies.spec.toml import (
     STUDY_KEYS,
     Entry,

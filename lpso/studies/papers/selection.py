@@ -11,7 +11,9 @@ from lpso.recipe.drawing import brief
 from lpso.studies.papers.paper import Paper
 from lpso.studies.papers.patterns import pick
 from lpso.studies.papers.table import Table
-from lpso.studies.spec.study import Case, SolverLike, Study, Variant, listed, named_variant
+from lpso.studies.spec.cases import Case
+from lpso.studies.spec.limits import listed
+from lpso.studies.spec.study import SolverLike, Study, Variant, named_variant
 from lpso.studies.spec.toml import on_tasks, read_tasks, read_variants
 from lpso.toml_tables import fold, match, within
 

@@ -10,7 +10,8 @@ import numpy as np
 from lpso.errors import InputError
 from lpso.recipe import Recipe, load_recipe
 from lpso.recipe.tables import as_changes
-from lpso.studies.spec.study import MOST_VARIANTS, SolverLike, check_size, named_variant
+from lpso.studies.spec.limits import MOST_VARIANTS, check_size
+from lpso.studies.spec.study import SolverLike, named_variant
 
 
 def grid(

@@ -12,18 +12,20 @@ import attrs
 
 from lpso.checks import as_whole
 from lpso.errors import InputError
-from lpso.problems import Problem, catalogue, get_problem, suite
+from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
+from lpso.studies.spec.cases import Case, make_cases
 from lpso.studies.spec.imported.matching import Imported, Target, import_runs
+from lpso.studies.spec.limits import (
+    LARGEST_SEED,
+    MOST_CELLS,
+    MOST_RUNS,
+    MOST_VARIANTS,
+    check_size,
+    listed,
+)
 from lpso.studies.spec.rivals import Rival
 from lpso.studies.storage.results import IMPORTED
-
-MOST_VARIANTS = 10_000
-MOST_CELLS = 100_000
-MOST_RUNS = 10_000_000
-LARGEST_BUDGET = 10**12
-LARGEST_DIM = 100_000
-LARGEST_SEED = 2**32
 
 Solver = Recipe | Rival
 Path = str | os.PathLike[str]
@@ -51,19 +53,6 @@ class Variant:
 
     def solver_for(self, task: "Case") -> Solver:
         return self.by_problem.get(task.name, self.solver)
-
-
-@attrs.frozen
-class Case:
-    """A row of a study: a problem and the evaluations that a run may spend on it.
-
-    `isolated` is as for a variant.
-    """
-
-    name: str
-    problem: Problem
-    budget: int
-    isolated: bool = False
 
 
 @attrs.frozen(init=False)
@@ -154,7 +143,7 @@ class Study:
         first = as_whole(first_seed, "first_seed", 0, LARGEST_SEED)
         seeds = range(first, first + as_whole(runs, "runs", 1, MOST_RUNS))
         columns = _variants(variants)
-        rows = _tasks(problems, dims, instances, budget, budget_per_dim)
+        rows = make_cases(problems, dims, instances, budget, budget_per_dim)
         record = json.loads(json.dumps(dict(about or {})))
         target = _target(target)
         further = _timeout(timeout), _imported(imported, columns, rows, target)
@@ -206,26 +195,6 @@ def acts_in_study(path: str, has_equalities: bool) -> bool:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def check_size(what: str, size: int, limit: int) -> None:
-    if size > limit:
-        shown = f"{size:,}" if size < 10**18 else f"about 1e{int(math.log10(size))}"
-        raise InputError(f"the study has {shown} {what}, over the limit of {limit:,}")
-
-
-def limited(given: Any, what: str, least: int, most: int) -> int:
-    """A whole number. One that is only too large is told so."""
-    if (number := as_whole(given, what, least)) > most:
-        shown = f"{number:,}" if number < 10**18 else f"about 1e{int(math.log10(number))}"
-        raise InputError(f"{what} is {shown}, over the limit of {most:,}")
-    return number
-
-
-def listed(given: Any) -> list[Any]:
-    """The items of a collection, or a list of the one thing given."""
-    is_many = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    return list(given) if is_many else [given]
 
 
 def _target(target: Any) -> float | None:
@@ -284,82 +253,3 @@ def named_variant(given: SolverLike) -> Variant:
         name = os.path.basename(given)
         return Variant(name[:-5] if name.lower().endswith(".toml") else name.lower(), solver)
     return Variant(solver.title, solver)
-
-
-def _tasks(
-    given: Any, dims: Any, instances: Any, budget: Any, budget_per_dim: Any
-) -> tuple[Case, ...]:
-    tasks: list[Case] = []
-    for item in listed(given):
-        if isinstance(item, Case):
-            tasks.append(item)
-        else:
-            tasks += [
-                Case(problem_name(problem), problem, budget_for(problem, budget, budget_per_dim))
-                for problem in find_problems(item, dims, instances)
-            ]
-        check_size("problems", len(tasks), MOST_CELLS)
-    return with_dimensions(tasks)
-
-
-def budget_for(problem: Problem, budget: Any, budget_per_dim: Any) -> int:
-    if (budget is None) == (budget_per_dim is None):
-        raise InputError("give the evaluations of a run as either budget or budget_per_dim")
-    if budget is None:
-        budget = problem.dim * as_whole(budget_per_dim, "budget_per_dim", 1, LARGEST_BUDGET)
-    return as_whole(budget, "budget", 1, LARGEST_BUDGET)
-
-
-def find_problems(given: str | Problem, dims: Any, instances: Any) -> list[Problem]:
-    """A problem, or the problem or suite of that name at every dimension and instance."""
-    if isinstance(given, Problem):
-        return [given]
-    if not isinstance(given, str):
-        raise InputError(f"a problem is a name or a Problem, not {given!r}")
-    if ":" in given:
-        raise InputError(
-            f"{given!r} needs bounds: in a study file, give it as a table with function and "
-            "bounds; in Python, as an lpso.Problem"
-        )
-    names = problem_names(given)
-    dims, instances = listed(dims), listed(instances)
-    if not dims or not instances:
-        raise InputError("a list of dims or instances cannot be empty")
-    for dim in dims:
-        if dim is not None:
-            limited(dim, "dims", 1, LARGEST_DIM)
-    check_size("problems", len(names) * len(dims) * len(instances), MOST_CELLS)
-    # What a study asks of all its problems does not bind one with a single dimension or instance.
-    fixed = {entry.name for entry in catalogue() if len(entry.allowed) == 1}
-    wanted = [
-        (name, None if name in fixed else dim, instance if name.startswith("bbob/") else None)
-        for dim in dims
-        for name in names
-        for instance in instances
-    ]
-    unique = {repr(request): request for request in wanted}.values()
-    return [get_problem(name, dim, instance=instance) for name, dim, instance in unique]
-
-
-def problem_names(given: str) -> list[str]:
-    """The name of a problem, or the names in a suite."""
-    name = given.strip().lower().rstrip("/")
-    is_suite = any(entry.suite == name for entry in catalogue())
-    return suite(name) if is_suite else [name]
-
-
-def problem_name(problem: Problem, label: str | None = None) -> str:
-    """Its name in a study, where all instances but the first say which they are."""
-    instance = problem.instance
-    return f"{label or problem.name}{'' if instance in (None, 1) else f' i{instance}'}"
-
-
-def with_dimensions(tasks: list[Case]) -> tuple[Case, ...]:
-    """The tasks, with the dimension in the name of any that comes at several."""
-    dims = Counter(name for name, _ in {(task.name, task.problem.dim) for task in tasks})
-    return tuple(
-        attrs.evolve(task, name=f"{task.name} {task.problem.dim}-D")
-        if dims[task.name] > 1
-        else task
-        for task in tasks
-    )

@@ -11,25 +11,19 @@ from lpso.errors import InputError
 from lpso.files import as_path, read_toml
 from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
+from lpso.studies.spec.cases import Case, budget_for, find_problems, problem_name, with_dimensions
 from lpso.studies.spec.grid import grid
 from lpso.studies.spec.importing import import_function, import_module, import_name
-from lpso.studies.spec.rivals import Rival
-from lpso.studies.spec.study import (
+from lpso.studies.spec.limits import (
     LARGEST_DIM,
     MOST_CELLS,
     MOST_VARIANTS,
-    Case,
-    Study,
-    Variant,
-    budget_for,
     check_size,
-    find_problems,
     limited,
     listed,
-    named_variant,
-    problem_name,
-    with_dimensions,
 )
+from lpso.studies.spec.rivals import Rival
+from lpso.studies.spec.study import Study, Variant, named_variant
 from lpso.toml_tables import document, dotted, entries, match, table, text, texts, within
 
 PROTOCOL_KEYS = ("dims", "instances", "budget", "budget_per_dim")

@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from lpso.recipe import Recipe
-from lpso.studies.spec.study import Case, Study
+from lpso.studies.spec.cases import Case
+from lpso.studies.spec.study import Study
 from lpso.studies.statistics import FINAL_TARGET, summarize, target_share
 from lpso.studies.statistics.summary import Floats
 from lpso.studies.storage.results import Results

@@ -16,7 +16,9 @@ from lpso.problems import Problem
 from lpso.recipe import Recipe, load_recipe
 from lpso.studies.audit.centre import centre_caution
 from lpso.studies.execution.run import StudyRunner
-from lpso.studies.spec.study import LARGEST_SEED, Case, Study, listed
+from lpso.studies.spec.cases import Case
+from lpso.studies.spec.limits import LARGEST_SEED, listed
+from lpso.studies.spec.study import Study
 from lpso.studies.statistics import FINAL_TARGET, Estimate, paired_estimate, target_share
 from lpso.studies.storage.results import Results
 from lpso.studies.tuning.racing import Race
