@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal
 import attrs
 
 from lpso.components.base import guards
+from lpso.components.base.inheritance import drop_short_cuts
 from lpso.components.base.settings import Form, Setting, joined
 from lpso.engine.core import interfaces
 from lpso.engine.part import Named
@@ -25,6 +26,10 @@ class Component(interfaces.SwarmPart):
     kind: ClassVar[str]
     # The methods that every kind of the role must define.
     required: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        drop_short_cuts(cls)
 
     def __attrs_post_init__(self) -> None:
         for name, declared in settings_of(type(self)).items():

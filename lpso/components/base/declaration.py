@@ -12,6 +12,7 @@ import attrs
 
 from lpso.components.base import registry
 from lpso.components.base.component import Component, settings_of
+from lpso.components.base.inheritance import role_of
 from lpso.components.base.settings import UNSET
 from lpso.components.base.tables import default_of, folded, from_syntax, unannotated
 from lpso.engine.part import State, is_built_in, overrides
@@ -178,7 +179,7 @@ def _accept_recipe_syntax(cls: type[Component]) -> None:
 
 
 def _check_declaration(cls: type[Component]) -> None:
-    role = next(base for base in cls.__mro__ if "role" in vars(base))
+    role = role_of(cls)
     for name in cls.required:
         if getattr(cls, name) is getattr(role, name) or not overrides(cls, name):
             raise TypeError(f"{cls.__name__} must define {_call(role, name)}")

@@ -7,6 +7,7 @@ import attrs
 
 from lpso.components.base import registry
 from lpso.components.base.component import Component, settings_of
+from lpso.components.base.inheritance import role_of
 from lpso.components.base.settings import (
     PLUGIN_HINT,
     UNSET,
@@ -164,7 +165,7 @@ def _shared_role(given: Any, kind: Any, cls: Any, path: str) -> Any:
             joined(path, "role"), f"is needed: {kind!r} is a {' and a '.join(roles)}"
         )
     some = next(iter(registry.kinds(roles[0]).values()))
-    return next(base for base in some.__mro__ if "role" in vars(base))
+    return role_of(some)
 
 
 def _is_whole(value: Any) -> bool:

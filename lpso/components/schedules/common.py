@@ -4,7 +4,7 @@ from typing import Any
 
 from lpso.components.base.component import Schedule
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.part import helper, state
+from lpso.engine.part import derived, helper, state
 
 _LARGEST = 1e150
 
@@ -28,12 +28,16 @@ class PerGeneration(Schedule):
     """One value for the whole swarm, which `measure` works out as each generation begins."""
 
     now = state()
+    # Callers skip `value` when they know its answer, which they must not if a subclass has its own.
+    _gives_now = derived(lambda schedule: type(schedule).value is PerGeneration.value, bool)
 
     def measure(self, swarm: Swarm) -> float:
         raise NotImplementedError
 
     def prepare(self, swarm: Swarm) -> None:
-        self.now = self.known_value = finite(self.measure(swarm))
+        self.now = finite(self.measure(swarm))
+        if self._gives_now:
+            self.known_value = self.now
 
     def value(self, swarm: Swarm, i: int) -> float:
         return self.now

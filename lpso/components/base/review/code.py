@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from lpso.components.base.inheritance import role_of
 from lpso.engine.fingerprint.bytecode import bytecode_of
 from lpso.engine.fingerprint.jitted import dispatcher_in, is_numbas
 from lpso.engine.fingerprint.libraries import module_of, release_of
@@ -20,7 +21,7 @@ _ASIDE = ("watch", "stand_in", "least_size")
 class Code:
     def __init__(self, cls: type) -> None:
         self.cls = cls
-        self.role = next(base for base in cls.__mro__ if "role" in vars(base))
+        self.role = role_of(cls)
         self.bases = [base for base in cls.__mro__[:-1] if not is_built_in(base)]
         # A component from an installed package is read too, but not the libraries that it uses.
         self._own = {None, *(release_of(base.__module__) for base in self.bases)}
