@@ -110,6 +110,13 @@ def _from_table(table: Any, what: str) -> np.ndarray:
 
 
 def _as_pairs(given: Any, what: str, single: bool) -> np.ndarray:
+    if (
+        type(given) is np.ndarray
+        and given.dtype == float
+        and given.shape[1:] == (2,)
+        and len(given)
+    ):
+        return given
     listed = np.iterable(given) and not isinstance(given, str | dict | set)
     pairs = list(given) if listed else []
     with contextlib.suppress(InputError):
@@ -129,7 +136,9 @@ def _as_pairs(given: Any, what: str, single: bool) -> np.ndarray:
 
 def as_marks(given: Any, what: str, dim: int) -> np.ndarray:
     """True or False for each variable. One serves all, and None marks none."""
-    marks = as_floats(False if given is None else given, what)
+    if given is None:
+        return np.zeros(dim, bool)
+    marks = as_floats(given, what)
     if marks.shape not in ((), (1,), (dim,)) or not np.isin(marks, (0, 1)).all():
         raise InputError(
             f"{what} must be True or False for each of the {dim} variables, "

@@ -51,3 +51,19 @@ def test_workers_share_the_cores_between_their_thread_pools(monkeypatch):
     finally:
         worker.end()
     assert all(1 <= int(limit) <= max(1, os.cpu_count() // 2) for limit in limits)
+
+
+def test_vector_code_gives_the_same_on_a_processor_without_vector_extensions(tmp_path):
+    code = """
+        import lpso, numpy as np
+        from tests.driving import points_of
+
+        x = np.linspace(-0.4, 0.3, 11)
+        print(lpso.get_problem("classic/schwefel_2_21", 11)(x))
+        for name in ("classic/ackley", "classic/griewank", "classic/weierstrass", "bbob/f21"):
+            print(lpso.get_problem(name, 11)(x))
+        print(points_of("pso").sum())
+    """
+    native = python(code, tmp_path)
+    assert native.split()[0] == "0.4"
+    assert python(code, tmp_path, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="") == native

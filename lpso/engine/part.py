@@ -113,7 +113,10 @@ def derived(derive: Callable[[Any], Any], dtype: Any = float) -> Any:
 
 
 def slot(method: F) -> F:
-    """Mark a method of an interface, which other parts call through its address."""
+    """Mark a method that is called through its address: an interface's, or one with many callers.
+
+    Any other method is compiled again into each caller.
+    """
     method.is_slot = True  # type: ignore[attr-defined]
     return method
 

@@ -146,9 +146,10 @@ class RunState:
 
     def end_generation(self) -> None:
         """Test for convergence as SciPy's differential evolution does, after the first move."""
-        task, swarm = self.task, self.search.swarm
-        has_moved = swarm.generation > 1 and self.placed.stop > 1
-        if task.tol is not None and task.atol is not None and has_moved:
+        task = self.task
+        if task.tol is None or task.atol is None:
+            return
+        if self.search.swarm.generation > 1 and self.placed.stop > 1:
             mean, deviation = self._spread()
             if deviation <= task.atol + task.tol * abs(mean):
                 self.ending = _CONVERGED

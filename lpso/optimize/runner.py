@@ -114,7 +114,8 @@ class _Session:
     def _swarm(self, end: float) -> None:
         runner, run, ledger = self.runner, self.run, self.run.search.ledger
         checkpointer, seen = runner.checkpointer, ledger.generations
-        while not (run.ending or run.search.done):
+        is_over = run.ending or run.search.done
+        while not is_over:
             due = checkpointer.due if checkpointer else math.inf
             self.evaluator.advance(min(end, self.redraw_at, due))
             if runner.on_improvements and (ledger.log_is_full() or run.search.done):
@@ -127,8 +128,7 @@ class _Session:
                 if runner.stopper and self._outside(runner.stopper, run):
                     run.stop = Stop("The callback asked to stop.", Status.CALLBACK)
                     return
-            if not (run.ending or run.search.done or self._attend(end)):
-                return
+            is_over = run.ending or run.search.done or not self._attend(end)
 
     def _attend(self, end: float) -> bool:
         """Save and redraw if they are due. Return False if the time is up."""

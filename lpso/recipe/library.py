@@ -27,7 +27,12 @@ def shipped_folder() -> Path:
 
 
 def recipe_names() -> list[str]:
-    return sorted(name[:-5] for name in os.listdir(shipped_folder()) if name.endswith(".toml"))
+    return sorted(_shipped_names())
+
+
+@functools.cache
+def _shipped_names() -> frozenset[str]:
+    return frozenset(name[:-5] for name in os.listdir(shipped_folder()) if name.endswith(".toml"))
 
 
 def load(cls: Any, name: Any, folder: Path = Path(), heirs: tuple[Path, ...] = ()) -> Any:
@@ -36,7 +41,7 @@ def load(cls: Any, name: Any, folder: Path = Path(), heirs: tuple[Path, ...] = (
         return name
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"a recipe is a name, a path or a Recipe, not {name!r}")
-    if isinstance(name, str) and name.strip().lower() in recipe_names():
+    if isinstance(name, str) and name.strip().lower() in _shipped_names():
         return _shipped(cls, name.strip().lower())
     path = folder / as_path(name, "a recipe")
     if not os.path.exists(path) and os.path.exists(folder / str(name).replace("\\", "/")):

@@ -205,17 +205,44 @@ def test_whether_a_helper_returns_an_array_does_not_rest_on_how_its_type_prints(
     assert not any(map(returning, [None, float, tuple[int, int], type("Vector", (), {})]))
 
 
-def test_a_second_process_fills_the_cache_with_what_the_first_will_ask_for(tmp_path):
-    job = "lpso.components.restarts:Never/"
-    code = f"""
+def test_a_second_process_does_the_jobs_whose_tickets_it_draws(tmp_path):
+    code = """
         import subprocess, sys
         from lpso.components.restarts import Never, Stalled
-        from lpso.engine.compiler import cache, methods
-        from lpso.engine.memory.layout import layout_of
+        from lpso.engine.compiler import ahead, cache
 
-        subprocess.run([sys.executable, "-m", "lpso.engine.compiler.ahead", "{job}"], check=True)
-        for cls in (Never, Stalled):
-            methods.compiled_addresses(layout_of(cls))
+        jobs = [ahead.Job(Stalled), ahead.Job(Never)]
+        command = [sys.executable, "-m", ahead.__name__, *map(str, jobs)]
+        subprocess.run(command, input=bytes([1]), check=True)
+        print([job.is_done() for job in jobs])
+        for job in jobs:
+            job.do()
         print("Never.due" in cache.compiled, "Stalled.due" in cache.compiled)
     """
-    assert python(code, tmp_path, LPSO_CACHE_DIR=tmp_path / "cache") == "False True"
+    printed = python(code, tmp_path, LPSO_CACHE_DIR=tmp_path / "cache")
+    assert printed.splitlines() == ["[False, True]", "False True"]
+
+
+@pytest.mark.portability
+@pytest.mark.parametrize("second", ["works", "cannot start", "dies"])
+def test_an_empty_cache_gives_the_same_run_whatever_the_second_process_does(tmp_path, second):
+    code = f"""
+        import os, subprocess, sys
+        from tests.driving import points_of
+
+        def launch(command, **options):
+            if "lpso.engine.compiler.ahead" not in command:  # an old NumPy runs lscpu
+                return popen(command, **options)
+            print("tried")
+            return popen(INSTEAD.get("{second}", command), **options)
+
+        quitter = [sys.executable, "-c", "import os; os.read(0, 2)"]
+        INSTEAD = {{"cannot start": ["no-such-program"], "dies": quitter}}
+        os.sched_getaffinity = lambda process: {{0, 1}}
+        import lpso.optimize.minimize
+        popen, subprocess.Popen = subprocess.Popen, launch
+        print(points_of("pso").sum(), points_of("pso").sum())
+    """
+    printed = python(code, tmp_path, LPSO_CACHE_DIR=tmp_path / "cache", LPSO_COMPILE_AHEAD=1)
+    total = str(points_of("pso").sum())
+    assert printed.split() == ["tried", total, total]

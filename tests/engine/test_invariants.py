@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import lpso
 from lpso.engine.core.interfaces import Function
 from lpso.engine.part import part
+from lpso.engine.runtime.search import Search, Termination
 from lpso.recipe import recipe_names
 from lpso.testing.hosts import host
 from tests.driving import bumpy, cube, finish, points_of, start
@@ -86,6 +87,20 @@ def test_slices_snapshots_and_asking_give_the_same_search(recipe, box, budget, s
     for other in (sliced, resumed):
         for key, state in other.snapshot().items():
             np.testing.assert_array_equal(state, expected[key], key)
+
+
+@pytest.mark.parametrize("name", ["pso", "clpso", "slpso", "hclpso", "ipso", "hybrid"])
+@pytest.mark.parametrize("rule", [{}, {"target": 0.5}, {"patience": 57}, {"logging": True}])
+def test_a_compiled_objective_ends_where_asking_ends(name, rule):
+    algorithm, termination = lpso.load_recipe(name).algorithm(4), Termination(budget=3001, **rule)
+    compiled = Search(algorithm, cube(4), termination, 1, Slope())
+    asked = Search(algorithm, cube(4), termination, 1)
+    compiled.run()
+    finish(asked, slope)
+    assert compiled.done
+    expected = compiled.snapshot()
+    for key, state in asked.snapshot().items():
+        np.testing.assert_array_equal(state, expected[key], key)
 
 
 @settings(max_examples=60)

@@ -7,11 +7,14 @@ from lpso.components.base.component import Component, Schedule
 from lpso.components.base.declaration import component
 from lpso.components.base.roles import Exemplar, Operator, RandomMatrix
 from lpso.components.base.settings import setting
+from lpso.components.exemplars.bests import NeighbourhoodBest, PersonalBest
 from lpso.components.random_matrices import Identity
 from lpso.engine.core.interfaces import level
 from lpso.engine.core.swarm import Swarm
 from lpso.engine.numerics.vectors import copy
 from lpso.engine.part import Named, Vector, derived, helper, optional, seldom, state
+
+_GLOBAL_BEST = NeighbourhoodBest()
 
 
 @component("pull")
@@ -37,8 +40,18 @@ class Pull(Component):
     )
 
     has_matrix = derived(lambda pull: pull.matrix != Identity(), bool)
+    # The two classic exemplars are found without a call.
+    is_to_own_best = derived(lambda pull: type(pull.exemplar) is PersonalBest, bool)
+    is_to_leader = derived(lambda pull: pull.exemplar == _GLOBAL_BEST, bool)
     #: For a trace: the point that last pulled each particle.
     targets = optional(state("watched", "dim", fill=math.nan))
+
+    @helper
+    def _holder(self, swarm: Swarm, i: int) -> int:
+        """The particle whose personal best is the exemplar, or -1 if that has to be built."""
+        if self.is_to_own_best:
+            return i
+        return swarm.leader if self.is_to_leader else self.exemplar.whose_best(swarm, i)
 
     def watch(self) -> dict[str, Any]:
         return {"targets": self.targets}
@@ -84,12 +97,24 @@ class Fly(Operator):
     flyer = state("size", dtype=int, lasting=False)
 
     def propose(self, swarm: Swarm, i: int, out: Vector) -> bool:
-        swarm.mover, count = i, len(self.pulls)
+        # Most flights have two pulls. Where that is known, the loops over them unroll.
+        if len(self.pulls) == 2:
+            self._fly(swarm, i, out, 2)
+        else:
+            self._fly_with_any(swarm, i, out)
+        return True
+
+    @seldom
+    def _fly_with_any(self, swarm: Swarm, i: int, out: Vector) -> None:
+        self._fly(swarm, i, out, len(self.pulls))
+
+    @helper
+    def _fly(self, swarm: Swarm, i: int, out: Vector, count: int) -> None:
+        swarm.mover = i
         for k in range(count):
-            exemplar = self.pulls[k].exemplar
-            self.holders[k] = exemplar.whose_best(swarm, i)
+            self.holders[k] = self.pulls[k]._holder(swarm, i)
             if self.holders[k] < 0:
-                exemplar.build(swarm, i, self.targets[k])
+                self.pulls[k].exemplar.build(swarm, i, self.targets[k])
         j = self.flyer[i] = swarm.launch()
         x, v = swarm.x[j], swarm.v[j]
         inertia, limit = self.coast(swarm, j, v), self.speed_limit
@@ -104,8 +129,7 @@ class Fly(Operator):
             inertia = 1.0
         kick = self.kick
         if kick > 0:
-            _kick(swarm, out, v, x, min(kick, limit if limit > 0 else kick))
-        return True
+            _kick(swarm, j, out, min(kick, limit if limit > 0 else kick))
 
     def tell(self, swarm: Swarm, i: int, x: Vector, f: float) -> bool:
         swarm.move_other(i, self.flyer[i], x, f)
@@ -123,14 +147,17 @@ class Fly(Operator):
     @helper
     def term(self, swarm: Swarm, j: int, k: int) -> tuple[float, Vector, Vector]:
         """A number and a vector whose product is pull k's weight times r, and its exemplar."""
-        pull, holder = self.pulls[k], self.holders[k]
-        target = self.targets[k] if holder < 0 else swarm.best_x[holder]
+        pull, target = self.pulls[k], self._target(swarm, k)
         if pull.has_matrix | (pull.targets.shape[0] > 0):
-            self.watch_and_turn(swarm, j, k, target)
+            self.watch_and_turn(swarm, j, k)
             target = self.targets[k] if pull.has_matrix else target
         if pull.draw == "coordinate" and not pull.weight.is_vector:
             return level(pull.weight, swarm, j), swarm.uniforms(swarm.dim), target
         return self.other_factors(swarm, j, k), self.factors[k % 2], target
+
+    @helper
+    def _target(self, swarm: Swarm, k: int) -> Vector:
+        return self.targets[k] if self.holders[k] < 0 else swarm.best_x[self.holders[k]]
 
     @seldom
     def other_factors(self, swarm: Swarm, j: int, k: int) -> float:
@@ -141,9 +168,9 @@ class Fly(Operator):
         return swarm.uniform() if pull.draw == "particle" else 1.0
 
     @seldom
-    def watch_and_turn(self, swarm: Swarm, j: int, k: int, target: Vector) -> None:
+    def watch_and_turn(self, swarm: Swarm, j: int, k: int) -> None:
         """Keep the exemplar for a trace, and make target k into x + M (exemplar - x)."""
-        pull, x, way = self.pulls[k], swarm.x[j], self.targets[k]
+        pull, x, target, way = self.pulls[k], swarm.x[j], self._target(swarm, k), self.targets[k]
         if pull.targets.size > 0:
             copy(pull.targets[j], target)
         if pull.has_matrix:
@@ -155,7 +182,8 @@ class Fly(Operator):
 
 
 @seldom
-def _kick(swarm: Swarm, out: Vector, v: Vector, x: Vector, fastest: float) -> None:
+def _kick(swarm: Swarm, j: int, out: Vector, fastest: float) -> None:
+    x, v = swarm.x[j], swarm.v[j]
     for d in range(out.size):
         if v[d] == 0:
             v[d] = fastest * swarm.width[d] * (2 * swarm.uniform() - 1)

@@ -1,4 +1,4 @@
-"""A second process that fills an empty cache from the other end, while this one compiles too."""
+"""Filling an empty cache on two cores: this process and a second one share a queue of jobs."""
 
 import atexit
 import contextlib
@@ -8,50 +8,91 @@ import pkgutil
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable
+from typing import NamedTuple
 
 from lpso.engine.compiler import cache, methods
 from lpso.engine.memory.layout import layout_of
 from lpso.engine.part import is_built_in
 
-#: A class and a method that Python calls, or "" for all those that compiled code calls.
-Job = tuple[type, str]
+# Fewer are done before a second process has started. More do not fit a ticket of one byte.
+_FEWEST_JOBS, _MOST_JOBS = 4, 256
 
 
-def compile_ahead(jobs: Iterable[Job]) -> None:
-    """Nothing waits for that process, or depends on it: what it has not stored is compiled here."""
+class Job(NamedTuple):
+    cls: type
+    #: One that Python calls, or "" for all those that compiled code calls.
+    method: str = ""
+
+    def is_done(self) -> bool:
+        return methods.is_compiled(layout_of(self.cls), self.method)
+
+    def do(self) -> None:
+        if self.method:
+            methods.entry(layout_of(self.cls), self.method)
+        else:
+            methods.compiled_addresses(layout_of(self.cls))
+
+    def cost(self) -> tuple[bool, int]:
+        """A guide to how long it takes. What Python calls has many other classes inlined."""
+        members = (member for base in self.cls.__mro__ for member in vars(base).values())
+        codes = (member.__code__ for member in members if hasattr(member, "__code__"))
+        return bool(self.method), sum(len(code.co_code) for code in codes)
+
+    def __str__(self) -> str:
+        return f"{self.cls.__module__}:{self.cls.__qualname__}/{self.method}"
+
+
+@functools.lru_cache(maxsize=64)
+def compile_ahead(jobs: tuple[Job, ...]) -> None:
+    """Nothing waits for the other process: what it has not stored is compiled here when needed."""
+    if not _may_start_process():
+        return
+    ours = [job for job in jobs if is_built_in(job.cls) and job.cls.cacheable]  # type: ignore[attr-defined]
+    # The largest come first, so that both processes end at about the same time.
+    left = sorted((job for job in ours if not job.is_done()), key=Job.cost, reverse=True)
+    if len(left) < _FEWEST_JOBS or not _can_store():
+        return
+    del left[_MOST_JOBS:]
+    tickets, inlet = os.pipe()
+    try:
+        with open(inlet, "wb") as queue:
+            queue.write(bytes(range(len(left))))
+        with contextlib.suppress(OSError):
+            _start_process(left, tickets)
+        _work(left, tickets)
+    finally:
+        os.close(tickets)
+
+
+def _may_start_process() -> bool:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     wanted = (cores or 1) > 1 and os.environ.get("LPSO_COMPILE_AHEAD") != "0"
-    if not wanted or not cache.is_main_process() or getattr(sys, "frozen", False):
-        return
-    names = [
-        f"{cls.__module__}:{cls.__qualname__}/{name}" for cls, name in jobs if is_built_in(cls)
-    ]
+    return wanted and cache.is_main_process() and not getattr(sys, "frozen", False)
+
+
+def _can_store() -> bool:
     with contextlib.suppress(OSError):
         cache.folder().mkdir(parents=True, exist_ok=True, mode=0o700)
-        if os.access(cache.folder(), os.W_OK):
-            _start(tuple(dict.fromkeys(names)))
+    return os.access(cache.folder(), os.W_OK)
 
 
-@functools.cache
-def _start(names: tuple[str, ...]) -> None:
-    silent = subprocess.DEVNULL
+def _start_process(jobs: list[Job], tickets: int) -> None:
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, *names],
+        [sys.executable, "-P", "-m", __name__, *map(str, jobs)],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        stdin=silent,
-        stdout=silent,
-        stderr=silent,
+        stdin=tickets,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
     )
     threading.Thread(target=process.wait, daemon=True).start()
     atexit.register(process.kill)
 
 
+def _work(jobs: list[Job], tickets: int) -> None:
+    while ticket := os.read(tickets, 1):
+        jobs[ticket[0]].do()
+
+
 if __name__ == "__main__":
-    for job in sys.argv[1:]:
-        path, _, method = job.partition("/")
-        layout = layout_of(pkgutil.resolve_name(path))
-        if method:
-            methods.entry(layout, method)
-        else:
-            methods.compiled_addresses(layout)
+    named = (argument.split("/") for argument in sys.argv[1:])
+    _work([Job(pkgutil.resolve_name(path), method) for path, method in named], sys.stdin.fileno())

@@ -84,8 +84,9 @@ def entry(function: Callable[..., Any], layout: Layout, signature: Signature) ->
         return _loaded[key].entry_point
 
 
-def has_entry(function: Callable[..., Any], layout: Layout, signature: Signature) -> bool:
-    key = _key(function, layout, signature, "entry")
+def has(function: Callable[..., Any], layout: Layout, signature: Signature, form: str) -> bool:
+    """Whether its "address" or its "entry" needs no compiling."""
+    key = _key(function, layout, signature, form)
     return key in _loaded or os.path.exists(folder() / f"{key}.bin")
 
 

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from lpso.engine.compiler import guards, intrinsics, pipeline
+from lpso.engine.compiler import guards, intrinsics, pipeline, shortcuts
 from lpso.engine.compiler.types import NodeType, numba_type
 from lpso.engine.fingerprint import code_identity, fingerprint
 from lpso.engine.fingerprint.bytecode import bytecode_of
@@ -19,6 +19,8 @@ from lpso.engine.fingerprint.references import is_set
 from lpso.engine.memory.layout import Layout, Signature
 from lpso.engine.part import ArrayOf, is_built_in
 from lpso.errors import InputError
+
+_TRUSTED = ("lpso.engine", "lpso.components")
 
 _dispatchers: dict[tuple[Any, ...], Any] = {}
 
@@ -76,12 +78,15 @@ def _jit(function: Any, key: str, checked: bool, callee: bool = False, **options
     is_guard = function.__name__.startswith("checked_")
     # Without reference counting nothing can allocate, and no array can be returned.
     counted = (checked and not is_guard) or not is_built_in(function) or _returns_array(function)
-    trusted = not checked and str(function.__module__).startswith(
-        ("lpso.engine", "lpso.components")
-    )
+    is_plain = is_built_in(function) and not is_guard
+    trusted = is_plain and not checked and function.__module__.startswith(_TRUSTED)
+    if trusted:
+        twin.__globals__.update(shortcuts.BUILTINS)
     return numba.njit(
         twin,
-        pipeline_class=pipeline.pipeline(trusted, is_built_in(function) and not is_guard, callee),
+        pipeline_class=pipeline.built_in_pipeline(trusted, callee)
+        if is_plain
+        else pipeline.UsersPipeline,
         error_model="numpy",
         boundscheck=checked,
         no_cfunc_wrapper=True,

@@ -8,8 +8,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
 
+from lpso.engine.compiler.arrays import WORD, Array, view
 from lpso.engine.compiler.guards import OPEN_RESULT, STRIDE, THOROUGH_UNTIL, blank_for
 from lpso.engine.compiler.processor import has_avx512
 from lpso.engine.compiler.simd import *  # noqa: F403  (found here by name)
@@ -17,16 +17,7 @@ from lpso.engine.memory.layout import Layout, layout_of
 from lpso.engine.numerics.random import GENERATORS
 from lpso.engine.numerics.simd import WIDTH
 
-WORD, REAL = ir.IntType(64), ir.DoubleType()
-
-
-def _arrays(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
-    pairs = zip(signature.args, args, strict=True)
-    return [
-        context.make_array(kind)(context, builder, value)
-        for kind, value in pairs
-        if isinstance(kind, types.Array)
-    ]
+REAL = ir.DoubleType()
 
 
 def _contiguous(*kinds: Any) -> bool:
@@ -40,11 +31,7 @@ def _at(builder: Any, array: Any, index: Any, vector: Any) -> Any:
 @intrinsic
 def window(typing: Any, a: Any, start: Any, n: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        (whole,) = _arrays(context, builder, signature, args)
-        view, size = context.make_array(a)(context, builder), whole.itemsize
-        data = builder.gep(whole.data, [args[1]])
-        populate_array(view, data, [args[2]], [size], size, meminfo=None)
-        return view._getvalue()
+        return view(context, builder, a, Array(builder, args[0]).at(args[1]), [args[2]])
 
     return (a(a, types.int64, types.int64), emit) if _contiguous(a) else None
 
@@ -54,7 +41,7 @@ def generate(typing: Any, generators: Any, out: Any) -> Any:
     """SFC64, with the state of as many generators as fit in registers."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        states, numbers = _arrays(context, builder, signature, args)
+        states, numbers = (Array(builder, given) for given in args)
         width = GENERATORS if has_avx512() else GENERATORS // 2
         for first in range(0, GENERATORS, width):
             _generate_some(builder, states, numbers, first, width)
@@ -71,7 +58,7 @@ def _generate_some(builder: Any, states: Any, numbers: Any, first: int, width: i
     def each(number: int) -> Any:
         return words([number] * width)
 
-    steps = cgutils.for_range_slice(builder, WORD(first), numbers.nitems, WORD(GENERATORS))
+    steps = cgutils.for_range_slice(builder, WORD(first), numbers.size, WORD(GENERATORS))
     with steps as (start, _):
         a, b, c, counter = map(builder.load, held)
         word = builder.add(builder.add(a, b), counter)
@@ -93,10 +80,11 @@ def _top_53_bits(builder: Any, word: Any) -> Any:
     if has_avx512():
         whole = builder.sitofp(builder.lshr(word, words([11] * count)), reals)
         return builder.fmul(whole, reals([2.0**-53] * count))
-    # The top bit ends the exponent: u + 1/2 comes of a u below 1/2, and 2 u of any other.
-    bits = builder.or_(builder.lshr(word, words([11] * count)), words([1022 << 52] * count))
-    number, half = builder.bitcast(bits, reals), reals([0.5] * count)
-    low, high = builder.fsub(number, half), builder.fmul(number, half)
+    # The top bit is added to the exponent: a u below 1/2 becomes u / 2 + 1/4, and any other stays.
+    bits = builder.add(builder.lshr(word, words([11] * count)), words([1021 << 52] * count))
+    high, fused = builder.bitcast(bits, reals), ["contract"]
+    doubled = builder.fmul(high, reals([2.0] * count), flags=fused)
+    low = builder.fsub(doubled, reals([0.5] * count), flags=fused)
     return builder.select(builder.fcmp_ordered("<", low, high), low, high)
 
 
@@ -162,17 +150,17 @@ def _cover(builder: Any, array: Any, visit: Callable[[Any, Any], None]) -> None:
     """Visit every number through pointers to vectors, which may overlap. It needs no masks."""
 
     def by(width: int) -> None:
-        vector, last = ir.VectorType(REAL, width), builder.sub(array.nitems, WORD(width))
+        vector, last = ir.VectorType(REAL, width), builder.sub(array.size, WORD(width))
         with cgutils.for_range_slice(builder, WORD(0), last, WORD(width)) as (start, _):
             visit(_at(builder, array, start, vector), vector)
             latch = builder.block
         latch.terminator.set_metadata("llvm.loop", _not_unrolled(builder.module))
         visit(_at(builder, array, last, vector), vector)
 
-    with builder.if_else(builder.icmp_signed(">=", array.nitems, WORD(WIDTH))) as (long, short):
+    with builder.if_else(builder.icmp_signed(">=", array.size, WORD(WIDTH))) as (long, short):
         with long:
             by(WIDTH)
-        with short, builder.if_then(builder.icmp_signed(">", array.nitems, WORD(0))):
+        with short, builder.if_then(builder.icmp_signed(">", array.size, WORD(0))):
             by(1)
 
 
@@ -187,7 +175,7 @@ def make_blank(typing: Any, node: Any, out: Any) -> Any:
         def store(pointer: Any, vector: Any) -> None:
             builder.store(vector([blank_for(node.layout.cls)] * vector.count), pointer, align=8)
 
-        _cover(builder, _arrays(context, builder, signature, args)[0], store)
+        _cover(builder, Array(builder, args[1]), store)
         return context.get_dummy_value()
 
     return (types.none(node, out), emit) if _contiguous(out) else None
@@ -207,7 +195,7 @@ def any_nan(typing: Any, values: Any) -> Any:
                 with cgutils.if_unlikely(builder, builder.fcmp_unordered("uno", *pair)):
                     builder.branch(seen)
 
-        _cover(builder, _arrays(context, builder, signature, args)[0], test)
+        _cover(builder, Array(builder, args[0]), test)
         builder.store(cgutils.false_bit, found)
         builder.branch(seen)
         builder.position_at_end(seen)

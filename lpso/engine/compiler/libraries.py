@@ -3,6 +3,7 @@
 import types
 from typing import Any
 
+from llvmlite import binding
 from numba.core import codegen
 
 
@@ -23,12 +24,24 @@ class OncePassLibrary(codegen.JITCodeLibrary):
 class CalleeLibrary(OncePassLibrary):
     """A function that is linked into each caller, and optimised and made machine code there."""
 
+    _shared_module: Any
+
     def _optimize_final_module(self) -> None:
         pass
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """numba would keep a copy with the old linkage, to make machine code of."""
+        self._ensure_finalized()
+        if self._shared_module is None:
+            self._shared_module = self._final_module
+            for function in self._final_module.functions:
+                if not function.is_declaration and function.linkage == binding.Linkage.external:
+                    function.linkage = "linkonce_odr"
+        return self._shared_module
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()

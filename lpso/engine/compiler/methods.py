@@ -17,6 +17,7 @@ from lpso.engine.memory.layout import (
     Layout,
     Reference,
     Scalar,
+    Signature,
     is_interface,
     layout_of,
 )
@@ -101,13 +102,18 @@ def _interpreted_address(layout: Layout, name: str, debugging: bool) -> int:
 
 
 def _address(layout: Layout, name: str) -> int:
-    if name == "prepare" and not overrides(layout.cls, name):
-        return 0  # the loop calls only those that exist
-    function = _linked_function(layout, name)
-    signature = layout.slots[name]
+    return cache.address(*_to_compile(layout, name)) if _is_called(layout, name) else 0
+
+
+def _is_called(layout: Layout, name: str) -> bool:
+    return name != "prepare" or overrides(layout.cls, name)
+
+
+def _to_compile(layout: Layout, name: str) -> tuple[Callable[..., Any], Layout, Signature]:
+    function, signature = _linked_function(layout, name), layout.slots[name]
     if is_built_in(function) and not _uses_self(function) and not layout.checked:
         layout = layout_of(Part)  # one compilation serves every class that inherits it
-    return cache.address(function, layout, signature)
+    return function, layout, signature
 
 
 def _linked_function(layout: Layout, name: str) -> Callable[..., Any]:
@@ -152,10 +158,12 @@ def entry(layout: Layout, name: str) -> Callable[..., Any]:
     return cache.entry(_linked_function(layout, name), layout, layout.signature(name))
 
 
-@functools.cache
-def has_entry(layout: Layout, name: str) -> bool:
-    """Whether `entry` had nothing to compile when this was first asked."""
-    return cache.has_entry(_linked_function(layout, name), layout, layout.signature(name))
+def is_compiled(layout: Layout, name: str = "") -> bool:
+    """Whether `entry` has nothing to compile or, without a name, `compiled_addresses`."""
+    if name:
+        return cache.has(_linked_function(layout, name), layout, layout.signature(name), "entry")
+    called = (slot for slot in layout.slots if _is_called(layout, slot))
+    return all(cache.has(*_to_compile(layout, slot), "address") for slot in called)
 
 
 def bound(node: Node, name: str) -> Callable[..., Any]:

@@ -14,8 +14,8 @@ from numba.core import cgutils, errors, imputils
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 
+from lpso.engine.compiler.arrays import WORD, Array, view
 from lpso.engine.compiler.dispatchers import dispatcher_for
 from lpso.engine.compiler.types import ChoiceType, MemberIterator, Members, NodeType, numba_type
 from lpso.engine.core.interfaces import Schedule, read_schedule
@@ -23,7 +23,6 @@ from lpso.engine.core.swarm import Swarm
 from lpso.engine.memory.layout import Collection, Reference, Scalar, Scheduled, layout_of
 from lpso.engine.part import ArrayOf
 
-WORD = ir.IntType(64)
 _registry = imputils.builtin_registry
 
 
@@ -114,7 +113,7 @@ def _method_template(name: str) -> type:
             layout = self.this.layout
             if keywords:
                 raise errors.TypingError(f"give the arguments of {name} by position")
-            if not layout.is_interface:
+            if not layout.is_called_by_address(name):
                 function = getattr(layout.cls, name)
                 return _direct_signature(self.context, self.this, function, args).as_method()
             slot = layout.slots[name]
@@ -126,7 +125,7 @@ def _method_template(name: str) -> type:
     @_registry.lower((NodeType, name), NodeType, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         layout, returns = signature.args[0].layout, signature.return_type
-        if not layout.is_interface:
+        if not layout.is_called_by_address(name):
             method = _callee(getattr(layout.cls, name), signature.args[0])
             return _call(context, builder, method, signature.args, args)
         if context.enable_boundscheck and layout.slots[name].for_particle:
@@ -153,7 +152,7 @@ def _check_call(context: Any, builder: Any, signature: Any, args: Any) -> None:
     axis = signature.args[0].layout.cls.array_length
     for kind, given in zip(signature.args, args, strict=True):
         if axis and isinstance(kind, types.Array):
-            length = context.make_array(kind)(context, builder, given).nitems
+            length = Array(builder, given).size
             wanted = _word(builder, args[1], layout_of(Swarm).fields[axis].offset)
             fine = builder.icmp_signed("==", length, wanted)
             _raise_unless(context, builder, fine, f"array: its length must be swarm.{axis}")
@@ -187,18 +186,12 @@ def _get(context: Any, builder: Any, node: NodeType, table: Any, name: str) -> A
 
 
 def _array(context: Any, builder: Any, kind: Any, table: Any, at: int) -> Any:
-    """An array without an owner, so that reference counting has nothing to do."""
-    array = context.make_array(kind)(context, builder)
-    itemsize = WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
     shape = [_word(builder, table, at + 1 + axis) for axis in range(kind.ndim)]
     for extent in shape:
         extent.set_metadata("range", builder.module.add_metadata([WORD(0), WORD(2**40)]))
-    strides = [itemsize]
-    for extent in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], extent))
-    data = builder.inttoptr(_word(builder, table, at), array.data.type)
-    populate_array(array, data=data, shape=shape, strides=strides, itemsize=itemsize, meminfo=None)
-    return array._getvalue()
+    element = context.get_data_type(kind.dtype)
+    data = builder.inttoptr(_word(builder, table, at), element.as_pointer())
+    return view(context, builder, kind, data, shape)
 
 
 def _scheduled(context: Any, builder: Any, table: Any, at: int) -> Any:

@@ -1,135 +1,108 @@
-"""numba's pipeline, with hints to LLVM that suit loops over a few dozen coordinates.
-
-None of them changes a result.
-"""
+"""The passes that numba runs: all of its own for users' code, and a few for ours."""
 
 import functools
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import compiler, lowering, typed_passes
-from numba.core.analysis import compute_cfg_from_blocks
-from numba.core.compiler_machinery import register_pass
+from numba.core import compiler, ir_utils, ssa, transforms, typed_passes, untyped_passes
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.interpreter import Interpreter
+from numba.core.rewrites import static_binop, static_getitem, static_raise
 
 from lpso.engine.compiler.libraries import CalleeLibrary, OncePassLibrary
-from lpso.engine.compiler.processor import has_avx512
+from lpso.engine.compiler.lowering import BriefLower, HintingLower, TrustingLower
+from lpso.engine.compiler.shortcuts import typing_context
 
-_ARRAY_WORDS_BEFORE_DATA = 4
-_COUNT = ir.IntType(32)
-
-
-class _Lower(lowering.Lower):
-    def lower_function_body(self) -> Any:
-        entry = super().lower_function_body()
-        flow = compute_cfg_from_blocks(self.blocks)
-        for loop in flow.loops().values():
-            hints = self._loop_hints()
-            body = {self.ends[label] for label in loop.body}
-            for block in body:
-                if self.blkmap[loop.header] in block.terminator.operands:
-                    block.terminator.set_metadata("llvm.loop", hints)
-        return entry
-
-    def pre_lower(self) -> None:
-        super().pre_lower()
-        if getattr(self.func_ir.func_id.func, "is_seldom", False):
-            self.function.attributes.add("noinline")
-        self.ends: dict[int, Any] = {}
-        self.labels = {id(block): label for label, block in self.blocks.items()}
-
-    def post_block(self, block: Any) -> None:
-        super().post_block(block)
-        self.ends[self.labels[id(block)]] = self.builder.block
-
-    def _loop_hints(self) -> Any:
-        """By default LLVM unrolls a vector loop so far that one of 30 steps never enters it, and
-        finishes the remainder one number at a time."""
-        hints: list[Any]
-        if getattr(self.func_ir.func_id.func, "is_scalar", False):
-            hints = [("vectorize.width", _COUNT(1)), ("unroll.count", _COUNT(4))]
-        else:
-            hints = [("interleave.count", _COUNT(1)), ("unroll.runtime.disable",)]
-            hints += [("vectorize.predicate.enable", ir.IntType(1)(1))] * has_avx512()
-        nodes = [self.module.add_metadata([f"llvm.loop.{name}", *rest]) for name, *rest in hints]
-        loop = ir.values.MDValue(self.module, nodes, name=str(len(self.module.metadata)))
-        loop.operands = (loop, *nodes)
-        return loop
+# They find the constants in `x ** 2`, `pair[0]` and `raise Error("text")`.
+_REWRITES = (
+    static_binop.DetectStaticBinops,
+    static_getitem.RewriteConstGetitems,
+    static_raise.RewriteConstRaises,
+)
 
 
-class _TrustingLower(_Lower):
-    """For the engine and our components, which keep two rules.
-
-    An argument called `out` or `out_...` overlaps no other array, so loops need no test for
-    overlap. No index is negative, so none is wrapped round.
-    """
-
-    def lower_getitem(self, result: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
-        return super().lower_getitem(result, expr, value, index, _unsigned(signature))
-
-    def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
-        return super().lower_setitem(target, index, value, _unsigned(signature))
-
-    def extract_function_arguments(self) -> Any:
-        values = super().extract_function_arguments()
-        words = iter(self.call_conv.get_arguments(self.function))
-        for name, kind in zip(self.fndesc.args, self.fndesc.argtypes, strict=True):
-            own = [next(words) for _ in self.context.get_arg_packer([kind]).argument_types]
-            if name.partition("_")[0] == "out" and isinstance(kind, types.Array):
-                own[_ARRAY_WORDS_BEFORE_DATA].add_attribute("noalias")
-        return values
-
-
-def _unsigned(signature: Any) -> Any:
-    array, index, *rest = signature.args
-    if not isinstance(array, types.Array):
-        return signature
-    if index == types.int64:
-        index = types.uint64
-    elif index == types.UniTuple(types.int64, 2):
-        index = types.UniTuple(types.uint64, 2)
-    return signature.return_type(array, index, *rest)
-
-
-# Our own code has no closures, array expressions, `with` blocks or literal types.
-_UNNEEDED = {
-    "FindLiterallyCalls",
-    "InlineClosureLikes",
-    "InlineInlinables",
-    "InlineOverloads",
-    "LiteralPropagationSubPipelinePass",
-    "LiteralUnroll",
-    "MakeFunctionToJitFunction",
-    "NopythonRewrites",
-    "WithLifting",
-}
+class UsersPipeline(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        manager.passes = [
+            (_lowering(HintingLower) if step is typed_passes.NativeLowering else step, description)
+            for step, description in manager.passes
+        ]
+        manager.finalize()
+        return [manager]
 
 
 @functools.cache
-def pipeline(trusting: bool, built_in: bool, callee: bool) -> type:
-    """A `callee` is only ever linked into other code. Built-in code takes fewer passes."""
+def built_in_pipeline(trusting: bool, callee: bool) -> type:
+    """For code without closures, array expressions, `with`, `try` or starred arguments.
 
-    @register_pass(mutates_CFG=True, analysis_only=False)
-    class Lowering(typed_passes.NativeLowering):
-        _name = f"lpso_lowering_{trusting}_{built_in}_{callee}"
-        lowering_class = _TrustingLower if trusting else _Lower
-
-        def run_pass(self, state: Any) -> Any:
-            if built_in:
-                library = CalleeLibrary if callee else OncePassLibrary
-                state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
-                state.library.enable_object_caching()
-            return super().run_pass(state)
+    A `callee` is only ever linked into other code.
+    """
+    library = CalleeLibrary if callee else OncePassLibrary
+    lowering = _lowering(TrustingLower if trusting else BriefLower, library)
 
     class Pipeline(compiler.CompilerBase):
         def define_pipelines(self) -> list[Any]:
-            manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-            manager.passes = [
-                (Lowering if step is typed_passes.NativeLowering else step, description)
-                for step, description in manager.passes
-                if not (built_in and step.__name__ in _UNNEEDED)
-            ]
+            self.state.typingctx = typing_context()
+            steps = [_Reading, untyped_passes.FixupArgs, typed_passes.NopythonTypeInference]
+            steps.append(_StrippingPhis)
+            if self.state.flags.nrt and not (trusting and callee):
+                steps.append(typed_passes.IRLegalization)  # it marks where each reference ends
+            manager = PassManager("nopython")
+            manager._ENFORCING = False  # it would work out the live variables after each pass
+            for step in (*steps, lowering, typed_passes.NoPythonBackend):
+                manager.add_pass(step)
             manager.finalize()
             return [manager]
 
     return Pipeline
+
+
+class _PlainInterpreter(Interpreter):
+    def post_process(self, peepholes: Any, code: Any) -> Any:
+        return code
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Reading(FunctionPass):
+    """From bytecode to numba's own code, in which each variable is assigned once."""
+
+    _name = "lpso_reading"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        code = state.func_ir = _PlainInterpreter(state.func_id).interpret(state.bc)
+        for rewrite in (each(state) for each in _REWRITES):
+            for label, block in code.blocks.items():
+                if rewrite.match(code, block, None, None):
+                    code.blocks[label] = rewrite.apply()
+        code.blocks = transforms.canonicalize_cfg(code.blocks)
+        code = state.func_ir = ssa.reconstruct_ssa(code)
+        code._definitions = ir_utils.build_definitions(code.blocks)
+        return True
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _StrippingPhis(typed_passes.PreLowerStripPhis):
+    _name = "lpso_stripping_phis"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = self._strip_phi_nodes(state.func_ir)
+        return True
+
+
+@functools.cache
+def _lowering(lower: type, library: type | None = None) -> type:
+    @register_pass(mutates_CFG=True, analysis_only=False)
+    class Lowering(typed_passes.NativeLowering):
+        _name = f"lpso_{lower.__name__}_{library and library.__name__}"
+        lowering_class = lower
+
+        def run_pass(self, state: Any) -> Any:
+            if library:
+                state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+                state.library.enable_object_caching()
+            return super().run_pass(state)
+
+    return Lowering

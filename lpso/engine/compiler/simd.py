@@ -9,11 +9,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from lpso.engine.compiler.arrays import WORD, Array
 from lpso.engine.compiler.processor import has_avx512
 from lpso.engine.numerics.simd import WIDTH
 
-_WORD, _INT32 = ir.IntType(64), ir.IntType(32)
-_REALS, _WORDS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(_WORD, WIDTH)
+_INT32 = ir.IntType(32)
+_REALS, _WORDS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(WORD, WIDTH)
 _TRUTHS = ir.VectorType(ir.IntType(1), WIDTH)
 _MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
 
@@ -60,7 +61,7 @@ def _lowering(emit: Callable[..., Any], takes: tuple[Any, ...]) -> Callable[...,
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def converted(value: Any, given: Any, wanted: Any) -> Any:
             if wanted == _VECTOR:
-                return context.make_array(given)(context, builder, value)
+                return Array(builder, value)
             if wanted == _LANES and given != _LANES:
                 return _splat(builder, context.cast(builder, value, given, _REAL))
             return context.cast(builder, value, given, wanted)
@@ -118,6 +119,12 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
 
 
+def _maximum(builder: Any, a: Any, b: Any) -> Any:
+    """NaN if either is. The LLVM of numba 0.61 aborts on its own `maximum` for x86."""
+    wins = builder.or_(builder.fcmp_ordered(">", a, b), builder.fcmp_unordered("uno", a, a))
+    return builder.select(wins, a, b)
+
+
 def _halves(builder: Any, v: Any) -> list[Any]:
     half = v.type.count // 2
     sides = (ir.VectorType(_INT32, half)(list(range(k, k + half))) for k in (0, half))
@@ -138,11 +145,11 @@ def _pointer(builder: Any, array: Any, start: Any) -> Any:
 
 
 def _fits_whole(builder: Any, array: Any, start: Any) -> Any:
-    return builder.icmp_signed("<=", builder.add(start, _WORD(WIDTH)), array.nitems)
+    return builder.icmp_signed("<=", builder.add(start, WORD(WIDTH)), array.size)
 
 
 def _within(builder: Any, array: Any, start: Any) -> Any:
-    left = _splat(builder, builder.sub(array.nitems, start))
+    left = _splat(builder, builder.sub(array.size, start))
     return builder.icmp_signed("<", _WORDS(list(range(WIDTH))), left)
 
 
@@ -162,14 +169,14 @@ _operator(operator.getitem, ir.IRBuilder.extract_element, _REAL, _LANES, _INDEX)
 lanes = _operation(_LANES, _LANES)(lambda builder, spread: spread)
 where = _operation(_LANES, _MASK, _LANES, _LANES)(ir.IRBuilder.select)
 multiply_add = _operation(_LANES, _LANES, _LANES, _LANES)(_llvm("fma"))
-larger = _operation(_LANES, _LANES, _LANES)(_llvm("maximum"))
+larger = _operation(_LANES, _LANES, _LANES)(_maximum)
 sqrt = _operation(_LANES, _LANES)(_llvm("sqrt"))
 floor = _operation(_LANES, _LANES)(_llvm("floor"))
 nearest = _operation(_LANES, _LANES)(_llvm("rint"))
 library_sin = _operation(_LANES, _LANES)(_llvm("sin"))
 summed = _by_halves(ir.IRBuilder.fadd)
 product = _by_halves(ir.IRBuilder.fmul)
-largest = _by_halves(_llvm("maximum"))
+largest = _by_halves(_maximum)
 
 
 @_operation(_LANES, _LANES)
@@ -203,6 +210,21 @@ def load_whole(builder: Any, array: Any, start: Any) -> Any:
     return builder.load(_pointer(builder, array, start), align=8)
 
 
+@_operation(_LANES, _VECTOR, _INDEX)
+def spread(builder: Any, array: Any, k: Any) -> Any:
+    # With 16 registers, constants lifted out of a loop crowd out its work. A volatile load stays.
+    number = builder.load(builder.gep(array.data, [k]))
+    if not has_avx512():
+        number.__class__ = _VolatileLoad
+    return _splat(builder, number)
+
+
+class _VolatileLoad(ir.LoadInstr):
+    def descr(self, text: list[str]) -> None:
+        super().descr(text)
+        text[-1] = text[-1].replace("load", "load volatile", 1)
+
+
 @_operation(types.none, _VECTOR, _INDEX, _LANES)
 def store(builder: Any, array: Any, start: Any, v: Any) -> None:
     at = _pointer(builder, array, start)
@@ -221,8 +243,8 @@ def _store_by_halves(builder: Any, array: Any, start: Any, v: Any) -> None:
     """Four lanes, then two, then one, as far as they fit. A masked store takes far longer."""
     while half := v.type.count // 2:
         low, high = _halves(builder, v)
-        end = builder.add(start, _WORD(half))
-        fits = builder.icmp_signed("<=", end, array.nitems)
+        end = builder.add(start, WORD(half))
+        fits = builder.icmp_signed("<=", end, array.size)
         with builder.if_then(fits):
             at = builder.bitcast(builder.gep(array.data, [start]), low.type.as_pointer())
             builder.store(low, at, align=8)
@@ -233,13 +255,6 @@ def _store_by_halves(builder: Any, array: Any, start: Any, v: Any) -> None:
 def any_of(builder: Any, truths: Any) -> Any:
     bits = builder.bitcast(truths, ir.IntType(WIDTH))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-
-@_operation(types.boolean, _LANES, _LANES, _LANES)
-def all_between(builder: Any, v: Any, low: Any, high: Any) -> Any:
-    truths = builder.and_(builder.fcmp_ordered("<=", low, v), builder.fcmp_ordered("<=", v, high))
-    bits = builder.bitcast(truths, ir.IntType(WIDTH))
-    return builder.icmp_unsigned("==", bits, bits.type(2**WIDTH - 1))
 
 
 @_operation(_LANES, _LANES)

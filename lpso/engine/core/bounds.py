@@ -4,20 +4,35 @@ import math
 
 from lpso.engine.core.interfaces import Boundary
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.simd import WIDTH, all_between, load, load_whole
-from lpso.engine.numerics.vectors import total
-from lpso.engine.part import Vector, helper
+from lpso.engine.numerics.vectors import total, window
+from lpso.engine.part import Vector, helper, seldom
+
+# Counting through so many coordinates is faster than stopping at the first that is outside.
+_STRETCH = 64
 
 
 @helper
 def inside(x: Vector, lower: Vector, upper: Vector) -> bool:
-    last = x.size - WIDTH
-    if last < 0:
-        return all_between(load(x, 0), load(lower, 0), load(upper, 0))
-    for d in range(0, last, WIDTH):
-        if not all_between(load_whole(x, d), load_whole(lower, d), load_whole(upper, d)):
+    if x.size > _STRETCH:
+        return _inside_by_stretches(x, lower, upper)
+    return _all_inside(x, lower, upper)
+
+
+@seldom
+def _inside_by_stretches(x: Vector, lower: Vector, upper: Vector) -> bool:
+    for start in range(0, x.size, _STRETCH):
+        n = min(_STRETCH, x.size - start)
+        if not _all_inside(window(x, start, n), window(lower, start, n), window(upper, start, n)):
             return False
-    return all_between(load_whole(x, last), load_whole(lower, last), load_whole(upper, last))
+    return True
+
+
+@helper
+def _all_inside(x: Vector, lower: Vector, upper: Vector) -> bool:
+    count = 0
+    for d in range(x.size):
+        count += (lower[d] <= x[d]) & (x[d] <= upper[d])
+    return count == x.size
 
 
 @helper

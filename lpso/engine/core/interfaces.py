@@ -15,6 +15,9 @@ from lpso.engine.part import Matrix, Part, Vector, helper, part, slot, state
 class Function(Part):
     """A compiled objective."""
 
+    #: Whether it draws from `random` itself. Seeding takes time, so it is done only then.
+    is_noisy: ClassVar[bool] = False
+
     @slot
     def value(self, x: Vector, random: Random) -> float:
         """The value at `x`, which must not be changed. Noise draws from `random`."""

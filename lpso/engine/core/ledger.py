@@ -65,7 +65,16 @@ class Ledger(Part):
         return self.logged >= LOG_LENGTH // 2
 
     @helper
+    def pause_at(self, until: int) -> int:
+        """The count at which the loop must next stop, unless there is a new best before then."""
+        if self.finished() or self.log_is_full():
+            return self.spent
+        return min(until, self.budget, self.best_at + self.patience)
+
+    @helper
     def score(self, f: float, violation: float) -> float:
+        if violation == 0 and -LARGEST <= f <= LARGEST_FEASIBLE:
+            return f
         if not abs(f) < math.inf:
             return NOT_FINITE if f == f else NOT_A_NUMBER
         if not self.constrained:

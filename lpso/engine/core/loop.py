@@ -94,7 +94,34 @@ class Run(Clock):
             for row in range(count):
                 self.values[row] = function.value(self.trials[row], noise)
             self.deliver()
+            if self.open_turns.size == 1 and self.ledger.generations > 0:
+                self.take_turns(function, noise, until)
         return PAUSED
+
+    @seldom
+    def take_turns(self, function: Function, noise: Random, until: int) -> None:
+        """The rest of an asynchronous round, as `collect` and `deliver` would do it, but faster."""
+        acting, trial, ledger = self.acting(), self.trials[0], self.ledger
+        i, is_open = self.open_turns[0], self.open_count > 0
+        self.open_count, end = 0, ledger.pause_at(until)
+        while ledger.spent < end:
+            if not is_open:
+                if self.cursor == self.swarm.size:
+                    break
+                i = self.next_in_line()
+            is_open = self.proposes(acting, i, trial)
+            if is_open:
+                self.owners[0], score = i, UNEVALUATED
+                if self.admits(i, trial):
+                    self.asked = 1  # the point still waits if the objective raises
+                    f = self.values[0] = function.value(trial, noise)
+                    self.asked, score = 0, ledger.charge(trial, f, 0.0)
+                    if ledger.best_at == ledger.spent:
+                        end = ledger.pause_at(until)
+                is_open = self.goes_on(acting, i, trial, score)
+            if not is_open:
+                self.settle()
+        self.open_turns[0], self.open_count = i, is_open
 
     @releases_gil
     def advance_within(self, limits: Limits, function: Function, noise: Random, until: int) -> int:
@@ -192,9 +219,14 @@ class Run(Clock):
     def open(self) -> None:
         self.open_count = self.open_turns.size
         for k in range(self.open_turns.size):
-            i = self.queue[self.cursor + k]
-            self.open_turns[k], self.swarm.gain[i], self.swarm.moved[i] = i, 0.0, 0
-        self.cursor += self.open_turns.size
+            self.open_turns[k] = self.next_in_line()
+
+    @helper
+    def next_in_line(self) -> int:
+        i = self.queue[self.cursor]
+        self.cursor += 1
+        self.swarm.gain[i], self.swarm.moved[i] = 0.0, 0
+        return i
 
     @helper
     def acting(self) -> Proposer:
@@ -207,10 +239,9 @@ class Run(Clock):
         left = self.ledger.budget - self.ledger.spent
         for k in range(self.open_count):
             i, trial = self.open_turns[k], self.trials[self.asked]
-            self.turn, self.flyer, self.departed, self.withheld = i, -1, False, False
-            if self.asked == left or not self.acting().propose(self.swarm, i, trial):
+            if self.asked == left or not self.proposes(self.acting(), i, trial):
                 continue
-            if not self.withheld and (self.inside(trial) or self.confine(i, trial)):
+            if self.admits(i, trial):
                 self.owners[self.asked] = i
                 self.asked += 1
             else:
@@ -219,6 +250,16 @@ class Run(Clock):
                 copy(self.trials[row], trial)
                 self.owners[row] = i
         self.open_count = 0
+
+    @helper
+    def proposes(self, acting: Proposer, i: int, out: Vector) -> bool:
+        self.turn, self.flyer, self.departed, self.withheld = i, -1, False, False
+        return acting.propose(self.swarm, i, out)
+
+    @helper
+    def admits(self, i: int, x: Vector) -> bool:
+        """Whether a proposal is to be evaluated, once the boundary has dealt with it."""
+        return not self.withheld and (self.inside(x) or self.confine(i, x))
 
     @helper
     def inside(self, x: Vector) -> bool:
@@ -255,16 +296,26 @@ class Run(Clock):
             self.tell(self.owners.size - 1 - k, UNEVALUATED)
         self.skipped = 0
         if self.open_count == 0:
+            self.settle()
+
+    @helper
+    def settle(self) -> None:
+        if self.swarm.contender >= 0 or len(self.swarms) > 1:
             for swarm in self.swarms:
                 swarm.settle()
 
     @helper
     def tell(self, row: int, score: float) -> None:
-        self.turn = i = self.owners[row]
-        self.swarm.last_f[i] = score
-        if self.acting().tell(self.swarm, i, self.trials[row], score):
+        i = self.owners[row]
+        if self.goes_on(self.acting(), i, self.trials[row], score):
             self.open_turns[self.open_count] = i
             self.open_count += 1
+
+    @helper
+    def goes_on(self, acting: Proposer, i: int, x: Vector, score: float) -> bool:
+        """Give a proposal's score, and learn whether the turn has more."""
+        self.turn, self.swarm.last_f[i] = i, score
+        return acting.tell(self.swarm, i, x, score)
 
     def receive(self, newcomers: int) -> None:
         """The size has changed. Until a newcomer is placed, it waits at a random point."""

@@ -7,7 +7,7 @@ import math
 from lpso.engine.core.ledger import Ledger
 from lpso.engine.numerics.random import Random
 from lpso.engine.numerics.vectors import argsort, copy
-from lpso.engine.part import Indices, Part, Vector, helper, optional, part, state
+from lpso.engine.part import Indices, Part, Vector, helper, optional, part, slot, state
 
 #: The state that a group shares with the whole swarm.
 SHARED = ("x", "v", "f", "best_x", "best_f", "gain", "moved", "last_f")
@@ -265,8 +265,7 @@ class Swarm(Part):
         Indices
             The particle numbers. Do not change this array.
         """
-        self._sort(int(by_best))
-        return self.orders[int(by_best)]
+        return self.orders[self._sorted(by_best)]
 
     @helper
     def rank(self, by_best: bool) -> Indices:
@@ -282,8 +281,7 @@ class Swarm(Part):
         Indices
             The places, by particle. Do not change this array.
         """
-        self._sort(int(by_best))
-        return self.ranks[int(by_best)]
+        return self.ranks[self._sorted(by_best)]
 
     @helper
     def forget_ranks(self) -> None:
@@ -327,13 +325,20 @@ class Swarm(Part):
         return min(self.width[d], max(self.run.reach[d], abs(x[d])))
 
     @helper
-    def _sort(self, row: int) -> None:
+    def _sorted(self, by_best: bool) -> int:
+        """The row of `orders` and `ranks`, which is brought up to date."""
+        row = int(by_best)
         if self.ranked_in[row] != self.generation:
-            self.ranked_in[row] = self.generation
-            order, rank = self.orders[row], self.ranks[row]
-            argsort(self.best_f if row else self.f, order, rank)
-            for place in range(self.size):
-                rank[order[place]] = place
+            self._sort(row)
+        return row
+
+    @slot
+    def _sort(self, row: int) -> None:
+        self.ranked_in[row] = self.generation
+        order, rank = self.orders[row], self.ranks[row]
+        argsort(self.best_f if row else self.f, order, rank)
+        for place in range(self.size):
+            rank[order[place]] = place
 
     @helper
     def move(self, i: int, x: Vector, f: float) -> None:

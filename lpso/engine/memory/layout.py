@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import attrs
+import numpy as np
 
 from lpso.engine.fingerprint import class_fingerprint, fingerprint
 from lpso.engine.part import ArrayOf, Named, Part, State, is_built_in, is_engine
@@ -73,13 +74,28 @@ class Layout:
     words: int
 
     @functools.cached_property
-    def integers(self) -> dict[str, int]:
-        """The offsets of the whole numbers, which Python reads far more often than other fields."""
-        return {name: f.offset for name, f in self.fields.items() if f.kind == Scalar("int64")}
+    def scalars(self) -> dict[str, tuple[int, str]]:
+        """The offset and type of each plain number, which Python handles far more than the rest."""
+        fields = self.fields.items()
+        return {name: (f.offset, f.kind.dtype) for name, f in fields if isinstance(f.kind, Scalar)}
+
+    @functools.cached_property
+    def blank_table(self) -> np.ndarray:
+        """A table in which each number of the state has its first value."""
+        table = np.zeros(self.words, np.int64)
+        for name, (at, dtype) in self.scalars.items():
+            if state := self.fields[name].state:
+                (table.view(dtype) if dtype == "float64" else table)[at] = state.fill
+        return table
 
     @property
     def is_interface(self) -> bool:
         return is_interface(self.cls)
+
+    def is_called_by_address(self, method: str) -> bool:
+        """An interface's methods are, and the slots that a class of the engine declares itself."""
+        is_slot = hasattr(vars(self.cls).get(method), "is_slot")
+        return self.is_interface or (is_slot and is_engine(self.cls))
 
     def signature(self, method: str) -> Signature:
         return self.slots.get(method) or signature_of(getattr(self.cls, method))

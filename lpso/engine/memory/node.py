@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lpso.engine.core.interfaces import read_schedule
-from lpso.engine.memory.layout import Choice, Collection, Layout, Reference, Scalar, Scheduled
+from lpso.engine.memory.layout import Choice, Collection, Layout, Reference, Scheduled
 from lpso.engine.part import ArrayOf, Extents, State, is_built_in
 
 _ALIGNMENT = 64
@@ -30,6 +30,8 @@ class Node:
     _part: Any
     _call: Callable[..., Any]
     _table: np.ndarray
+    #: The same words, as real numbers.
+    _reals: np.ndarray
     _address: int
     #: Arrays and nodes by field name. Holding them keeps the table's addresses valid.
     _held: dict[str, Any]
@@ -44,12 +46,13 @@ class Node:
 
     def __init__(self, layout: Layout, call: Callable[..., Any], part: Any = None) -> None:
         """`call(node, name, ...)` runs a compiled method."""
-        table = np.zeros(layout.words, np.int64)
+        table = layout.blank_table.copy()
         vars(self).update(
             _layout=layout,
             _part=part,
             _call=call,
             _table=table,
+            _reals=table.view(np.float64),
             _address=address_of(table),
             _held={},
             _room={},
@@ -71,7 +74,7 @@ class Node:
             elif field.state.derive:
                 self._store(name, field.state.derive(self._part))
                 borrowed.add(name)
-            else:
+            elif field.state.shape:
                 self._store(name, self._fresh(name, field.state))
         vars(self)["_borrowed"] = frozenset(borrowed)
         return self
@@ -80,35 +83,34 @@ class Node:
         """Each axis as its length, or as "size" if it has an entry for each particle."""
         return [_extent(axis, self._part, self._extents) for axis in state.shape]
 
-    def _fresh(self, name: str, state: State) -> Any:
-        if not state.shape:
-            return state.fill
+    def _fresh(self, name: str, state: State) -> np.ndarray:
         axes, size = self._axes(state), self._extents.get("size", 0)
         capacity = self._extents.get("capacity") if "size" in axes else None
         shape = [size if axis == "size" else axis for axis in axes]
-        room = aligned(
-            math.prod(capacity or size if axis == "size" else axis for axis in axes), state.dtype
-        )
-        room.fill(state.fill)
-        if capacity:
-            self._room[name] = room, address_of(room)
+        if not capacity:
+            return aligned(shape, state)
+        room = aligned([math.prod(capacity if axis == "size" else axis for axis in axes)], state)
+        self._room[name] = room, address_of(room)
         return room[: math.prod(shape)].reshape(shape)
 
     def _store(self, name: str, value: Any) -> None:
+        if name in self._layout.scalars:
+            at, dtype = self._layout.scalars[name]
+            (self._reals if dtype == "float64" else self._table)[at] = value
+            return
         field = self._layout.fields[name]
-        table, at = self._table, field.offset
-        match field.kind:
-            case ArrayOf(dtype, ndim):
-                array = self._held[name] = np.ascontiguousarray(value, dtype)
-                if array.ndim != ndim:
-                    raise TypeError(f"{name} must have {ndim} axes, not {array.ndim}")
-                table[at : at + 1 + ndim] = address_of(array), *array.shape
+        table, at, kind = self._table, field.offset, field.kind
+        match kind:
+            case ArrayOf():
+                array = self._held[name] = np.ascontiguousarray(value, kind.dtype)
+                if array.ndim != kind.ndim:
+                    raise TypeError(f"{name} must have {kind.ndim} axes, not {array.ndim}")
+                for place, word in enumerate((address_of(array), *array.shape), at):
+                    table[place] = word
             case Scheduled() if isinstance(value, Node):
                 self._held[name], table[at + 1] = value, value._address
-            case Scheduled() | Scalar("float64"):
-                table.view(np.float64)[at] = value
-            case Scalar():
-                table[at] = value
+            case Scheduled():
+                self._reals[at] = value
             case Choice(options):
                 table[at] = options.index(value)
             case Reference():
@@ -147,8 +149,11 @@ class Node:
 
     def __getattr__(self, name: str) -> Any:
         self._live_address()
-        if name in self._layout.integers:
-            return self._table.item(self._layout.integers[name])
+        if scalar := self._layout.scalars.get(name):
+            at, dtype = scalar
+            if dtype == "float64":
+                return self._reals[at]
+            return bool(self._table.item(at)) if dtype == "bool" else self._table.item(at)
         field = self._layout.fields.get(name)
         if field is None:
             return self._held["home"] if name == "home" else self._member(name)
@@ -157,14 +162,12 @@ class Node:
                 address, *shape = self._table[field.offset : field.offset + 1 + ndim].tolist()
                 room, start = self._room[name]
                 return np.ndarray(shape, dtype, room, address - start if all(shape) else 0)
-            case Scalar("bool"):
-                return bool(self._table[field.offset])
             case Choice(options):
                 return options[self._table[field.offset]]
             case Scheduled() if name in self._held:
                 return read_schedule(self._held[name])
-            case Scheduled() | Scalar():
-                return self._table.view(np.float64)[field.offset]
+            case Scheduled():
+                return self._reals[field.offset]
         return self._held[name]
 
     def _member(self, name: str) -> Any:
@@ -197,12 +200,12 @@ def address_of(array: np.ndarray) -> int:
     return array.__array_interface__["data"][0]
 
 
-def aligned(length: int, dtype: str = "float64") -> np.ndarray:
-    """An empty array that starts on a cache line, which wide loads and stores prefer."""
-    size = np.dtype(dtype).itemsize * length
-    memory = np.empty(size + _ALIGNMENT, np.uint8)
-    start = -address_of(memory) % _ALIGNMENT
-    return memory[start : start + size].view(dtype)
+def aligned(shape: list[int], state: State) -> np.ndarray:
+    """A filled array that starts on a cache line, which wide loads and stores prefer."""
+    memory = np.empty(np.dtype(state.dtype).itemsize * math.prod(shape) + _ALIGNMENT, np.uint8)
+    array: np.ndarray = np.ndarray(shape, state.dtype, memory, -address_of(memory) % _ALIGNMENT)
+    array.fill(state.fill)
+    return array
 
 
 def _extent(axis: Any, part: Any, extents: Extents) -> Any:

@@ -6,6 +6,8 @@ Taylor series that is cut off below the last bit.
 
 import math
 
+import numpy as np
+
 from lpso.engine.numerics.simd import (
     Lanes,
     any_of,
@@ -14,9 +16,10 @@ from lpso.engine.numerics.simd import (
     multiply_add,
     nearest,
     power_of_two,
+    spread,
     where,
 )
-from lpso.engine.part import helper
+from lpso.engine.part import Vector, helper
 
 # What each constant loses when it is rounded to a double.
 _PI_REST = 1.2246467991473532e-16
@@ -24,21 +27,21 @@ _LN2_REST = 2.3190468138462996e-17
 _LN2 = math.log(2)
 _LARGEST_REDUCED = 1e12
 
-_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(12))
-_SIN_PI = tuple(term * math.pi ** (2 * k + 1) for k, term in enumerate(_SIN))
-_EXP = tuple(1 / math.factorial(k) for k in range(14))
-_ATANH = tuple(2 / (2 * k + 1) for k in range(12))
+_SIN = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(12)])
+_SIN_PI = np.array([term * math.pi ** (2 * k + 1) for k, term in enumerate(_SIN.tolist())])
+_EXP = np.array([1 / math.factorial(k) for k in range(14)])
+_ATANH = np.array([2 / (2 * k + 1) for k in range(12)])
 
 
 @helper
-def _series(t: Lanes, terms: tuple[float, ...]) -> Lanes:
+def _series(t: Lanes, terms: Vector) -> Lanes:
     """The sum of an even number of terms[k] t^k, as two Horner chains that run side by side."""
-    square = t * t
-    even = multiply_add(square, terms[-2], terms[-4])
-    odd = multiply_add(square, terms[-1], terms[-3])
-    for k in range(len(terms) - 6, -1, -2):
-        even = multiply_add(even, square, terms[k])
-        odd = multiply_add(odd, square, terms[k + 1])
+    square, n = t * t, len(terms)
+    even = multiply_add(square, spread(terms, n - 2), spread(terms, n - 4))
+    odd = multiply_add(square, spread(terms, n - 1), spread(terms, n - 3))
+    for k in range(n - 6, -1, -2):
+        even = multiply_add(even, square, spread(terms, k))
+        odd = multiply_add(odd, square, spread(terms, k + 1))
     return multiply_add(odd, t, even)
 
 

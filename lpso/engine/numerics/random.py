@@ -10,9 +10,11 @@ import numpy as np
 from lpso.engine.numerics.elementary import cos_turns, log
 from lpso.engine.numerics.simd import WIDTH, load_whole, sqrt, store
 from lpso.engine.numerics.vectors import window
-from lpso.engine.part import Extents, Part, Vector, helper, intrinsic, part, seldom, state
+from lpso.engine.part import Extents, Part, Vector, helper, intrinsic, part, slot, state
 
 GENERATORS = 16
+# The word of a generator's state that counts its draws. Seeding makes the first few.
+_COUNTER = 3
 
 
 def _block(random: Any, extents: Extents) -> int:
@@ -42,8 +44,10 @@ class Random(Part):
     left = state(dtype=int)
     spare_normal = state(fill=math.nan)
 
-    @seldom
+    @slot
     def refill(self) -> None:
+        if self.lanes[_COUNTER, 0] == 0:
+            raise RuntimeError("this stream of random numbers has no seed")
         self.block = 1 - self.block
         generate(self.lanes, self.blocks[self.block])
         self.left = self.blocks.shape[1]

@@ -44,6 +44,12 @@ def load_whole(a: Vector, start: int) -> Lanes:
 
 
 @intrinsic
+def spread(a: Vector, k: int) -> Lanes:
+    """a[k] in every lane, read where it is used."""
+    return np.full(WIDTH, a[k])
+
+
+@intrinsic
 def store(a: Vector, start: int, v: Lanes) -> None:
     """Write the lanes that fit into a[start : start + WIDTH]."""
     some = a[start : start + WIDTH]
@@ -58,12 +64,6 @@ def where(truths: Lanes, a: Lanes, b: Lanes) -> Lanes:
 @intrinsic
 def any_of(truths: Lanes) -> bool:
     return bool(truths.any())
-
-
-@intrinsic
-def all_between(v: Lanes, low: Lanes, high: Lanes) -> bool:
-    """Whether low <= v <= high in every lane, which a NaN is not."""
-    return bool(((low <= v) & (v <= high)).all())
 
 
 @intrinsic

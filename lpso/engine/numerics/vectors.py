@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lpso.engine.numerics.simd import WIDTH, lanes, load, positions, summed, where
+from lpso.engine.numerics.simd import WIDTH, lanes, load, summed, where
 from lpso.engine.part import Indices, Matrix, Vector, helper, intrinsic, scalar, seldom
 
 _SORTED_BY_COUNTING = 128
@@ -80,9 +80,9 @@ def argsort(values: Vector, order: Indices, spare: Indices) -> None:
     """Fill `order` with the indices of `values`, least first and ties by index."""
     n, run = values.size, _SORTED_BY_COUNTING
     for k in range(n):
-        order[k] = k  # so that even a NaN leaves only valid indices
+        order[k], spare[k] = k, 0  # so that even a NaN leaves only valid indices
     for start in range(0, n, run):
-        _count_places(order, values, start, min(start + run, n))
+        _count_places(order, spare, values, start, min(start + run, n))
     while run < n:
         _merge(values, order, spare, run)
         _merge(values, spare, order, 2 * run)
@@ -90,22 +90,19 @@ def argsort(values: Vector, order: Indices, spare: Indices) -> None:
 
 
 @helper
-def _count_places(out: Indices, values: Vector, start: int, end: int) -> None:
+def _count_places(out: Indices, out_ties: Indices, values: Vector, start: int, end: int) -> None:
     """Comparing all pairs, many at a time, beats merging for a short run."""
     for first in range(start, end, WIDTH):
-        mine, places, last = load(values, first), lanes(start), min(first + WIDTH, end)
-        for other in range(start, first):
-            places = places + where(values[other] <= mine, 1.0, 0.0)
-        for other in range(first, last):
-            tie = where(values[other] == mine, where(other < positions(first), 1.0, 0.0), 0.0)
-            places = places + where(values[other] < mine, 1.0, tie)
-        for other in range(last, end):
+        mine, places = load(values, first), lanes(start)
+        for other in range(start, end):
             places = places + where(values[other] < mine, 1.0, 0.0)
-        for k in range(first, last):
-            out[int(places[k - first])] = k
+        for k in range(first, min(first + WIDTH, end)):
+            place = int(places[k - first])
+            out[place + out_ties[place]] = k
+            out_ties[place] += 1
 
 
-@helper
+@seldom
 def _merge(values: Vector, source: Indices, target: Indices, run: int) -> None:
     n = values.size
     for start in range(0, n, 2 * run):

@@ -34,9 +34,12 @@ def new_node(cls: type[Part], part: Any = None, checked: bool = False) -> Node:
     return Node(layout_of(cls, checked), call, part)
 
 
-def new_stream(sequence: np.random.SeedSequence, dim: int) -> Node:
+def new_stream(sequence: np.random.SeedSequence | None, dim: int) -> Node:
+    """Without a seed, it refuses to draw."""
     stream = new_node(Random)._bind({}, {"dim": dim}, None)
-    stream.lanes = generator_states(sequence)
+    attach_methods(stream, interpreted=False)
+    if sequence is not None:
+        stream.lanes = generator_states(sequence)
     return stream
 
 
@@ -148,6 +151,7 @@ class Linker:
     def swarm(self, values: Mapping[str, Any], extents: Extents) -> Node:
         node = new_node(Swarm)
         node._bind({**values, "groups": [node]}, extents, node)
+        attach_methods(node, interpreted=False)
         self.nodes.append(node)
         self.spans.append(Span(node))
         return node

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -10,16 +10,18 @@ import numpy as np
 
 from lpso.engine.compiler.ahead import Job, compile_ahead
 from lpso.engine.compiler.interpreter import raise_stashed
-from lpso.engine.compiler.methods import call, entry, has_entry
+from lpso.engine.compiler.methods import call, entry
 from lpso.engine.core import loop
 from lpso.engine.core.algorithm import Algorithm, Box
 from lpso.engine.core.interfaces import Function, Limits
 from lpso.engine.core.ledger import LOG_LENGTH, Ledger
+from lpso.engine.core.swarm import Swarm
 from lpso.engine.memory.layout import layout_of
 from lpso.engine.memory.node import Node
-from lpso.engine.part import Indices, Matrix, Part, Vector
+from lpso.engine.numerics.random import Random
+from lpso.engine.part import Indices, Matrix, Named, Part, Vector
 from lpso.engine.runtime.assembly import Assembly
-from lpso.engine.runtime.linker import Linker, new_node, new_stream
+from lpso.engine.runtime.linker import Linker, debugging, new_node, new_stream
 from lpso.engine.runtime.objective import noise_sequence
 from lpso.engine.runtime.resizing import Resizing
 
@@ -81,16 +83,16 @@ class Search:
     ) -> None:
         self.algorithm, self.box, self.termination, self.seed = algorithm, box, termination, seed
         self.checked = checked
-        driver = "advance" if function else "step"
-        if not (checked or has_entry(layout_of(loop.Run), driver)):
-            compile_ahead(_jobs(algorithm, driver))
+        if not (checked or debugging()):
+            compile_ahead(_jobs(algorithm, function, limits))
         self.ledger = new_ledger(termination, box.dim)
         self.random = new_stream(np.random.SeedSequence(seed), box.dim)
         self._lasting = [self.ledger, self.random]
         self._function = function and Linker().link(function, None, {"dim": box.dim})
         self.limits = limits and Linker().link(limits, None, {"dim": box.dim})
         if self._function:
-            self._noise = new_stream(noise_sequence(seed), box.dim)
+            is_noisy = any(getattr(cls, "is_noisy", False) for cls in _classes([function]))
+            self._noise = new_stream(noise_sequence(seed) if is_noisy else None, box.dim)
             self._lasting.append(self._noise)
         self.starts = 0
         self._start(algorithm.size, x0)
@@ -230,18 +232,25 @@ class Search:
         self._address = self.assembly.run._address
 
 
-def _jobs(algorithm: Algorithm, driver: str) -> list[Job]:
-    """What a search will compile, the last first."""
-    resizing = [(Resizing, "resize"), (loop.Run, "receive")] * algorithm.resizes
-    return [(loop.Run, driver), *resizing, *reversed([(cls, "") for cls in _classes(algorithm)])]
+def _jobs(
+    algorithm: Algorithm, function: Function | None, limits: Limits | None
+) -> tuple[Job, ...]:
+    """What a search will need compiled."""
+    driver = "step" if not function else "advance_within" if limits else "advance"
+    resizing = [Job(Resizing, "resize"), Job(loop.Run, "receive")] * algorithm.resizes
+    classes = (
+        Swarm,
+        Random,
+        *_classes((*attrs.astuple(algorithm, recurse=False), function, limits)),
+    )
+    return (Job(loop.Run, driver), *resizing, *map(Job, dict.fromkeys(classes)))
 
 
-def _classes(thing: Any) -> Iterator[type]:
-    """Those of the parts within it, in the order in which they are linked."""
-    if isinstance(thing, Mapping):
-        for member in thing.values():
-            yield from _classes(member)
-    elif isinstance(thing, Algorithm | Part):
-        yield from _classes(attrs.asdict(thing, recurse=False))  # type: ignore[arg-type]
+def _classes(things: Iterable[Any]) -> Iterator[type]:
+    """Those of the parts among some things, and within them."""
+    for thing in things:
         if isinstance(thing, Part):
             yield type(thing)
+            yield from _classes(vars(thing).values())
+        elif isinstance(thing, tuple | dict | Named):
+            yield from _classes(thing if isinstance(thing, tuple) else thing.values())

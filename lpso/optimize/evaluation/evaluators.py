@@ -108,7 +108,7 @@ class CompiledEvaluator(Evaluator):
         if took > _SLICE:
             self.stride = max(self.stride // 2, 1)
         elif search.ledger.spent >= spent + self.stride:
-            self.stride *= 16 if took < _SLICE / 32 else 2
+            self.stride *= 16 if took < _SLICE / 32 else max(int(_SLICE / 2 / took), 2)
 
     def _calls(self) -> int:
         """The points at which the objective was called, or the constraints spared it that."""

@@ -14,6 +14,8 @@ class Noisy(Function):
     "normal" adds size N and "uniform" size U. "relative" multiplies by 1 + size |N|.
     """
 
+    is_noisy = True
+
     inner: Function
     kind: Literal["normal", "uniform", "relative"]
     size: float
@@ -28,6 +30,8 @@ class Noisy(Function):
 @part
 class Jittered(Function):
     """inner(x - size U), with a uniform U in [0, 1) for each coordinate."""
+
+    is_noisy = True
 
     inner: Function
     size: float
