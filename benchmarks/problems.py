@@ -108,7 +108,9 @@ def main():
                 show(name, dim, *pair, package)
         least = min(theirs / ours for ours, theirs in times.values())
         totals = np.sum([*times.values()], axis=0)
-        show(f"{group}, sum of {len(times)}", dim, *totals, f"{package}; least {least:.1f}x")
+        # For one cheap problem, pygmo's time less that of a call is mostly noise.
+        note = package if peer is pygmo_peer else f"{package}; least {least:.1f}x"
+        show(f"{group}, sum of {len(times)}", dim, *totals, note)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,7 @@ from lpso.recipe import recipe_names
 SIZE, PASSES = 40, 7
 # These make hundreds of moves for each that lands in the box, or adapt a full covariance.
 UNFIT_FOR_MANY = ("blpso", "clpso", "cma-es", "hclpso")
+FIRST_MINIMIZE = ["-c", "import lpso; lpso.minimize(lambda x: x @ x, [(-1, 1)] * 5, budget=1000)"]
 
 
 def sphere(x):
@@ -262,26 +263,49 @@ def scaling():
         print(f"  {recipe:24}" + "".join(cells), flush=True)
 
 
-def start():
+def seconds(arguments, cache, checkout=None):
+    """By the clock, for a new Python. It imports lpso from `checkout`, if that is given."""
+    environment = os.environ | {"LPSO_CACHE_DIR": cache}
+    if checkout:
+        environment["PYTHONPATH"] = str(checkout.resolve())
+    began = time.perf_counter()
+    command = [sys.executable, "-P", *arguments]
+    subprocess.run(command, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def start(beside=None):
     print("\nSeconds by the clock, from a new process")
-    first = "import lpso; lpso.minimize(lambda x: x @ x, [(-1, 1)] * 5, budget=1000{})"
     commands = {
         "lpso --help": ["-m", "lpso", "--help"],
         "lpso list": ["-m", "lpso", "list"],
         "lpso run pso": ["-m", "lpso", "run", "pso", "classic/sphere", "--dim", "30"],
         "lpso run gl-pso": ["-m", "lpso", "run", "gl-pso", "classic/sphere", "--dim", "30"],
-        "minimize, default recipe": ["-c", first.format("")],
+        "minimize, default recipe": FIRST_MINIMIZE,
     }
     for name, arguments in commands.items():
         with tempfile.TemporaryDirectory() as cache:
-            seconds = []
-            for _ in range(4):
-                began = time.perf_counter()
-                environment = os.environ | {"LPSO_CACHE_DIR": cache}
-                command = [sys.executable, *arguments]
-                subprocess.run(command, env=environment, check=True, capture_output=True)
-                seconds.append(time.perf_counter() - began)
-        print(f"  {name:28} empty cache {seconds[0]:5.1f}, full {np.median(seconds[1:]):5.2f}")
+            empty, *full = (seconds(arguments, cache) for _ in range(4))
+        print(f"  {name:28} empty cache {empty:5.1f}, full {np.median(full):5.2f}")
+    if beside:
+        pairs = [[first_seconds(beside), first_seconds()] for _ in range(PASSES)]
+        theirs, mine = np.transpose(pairs)
+        least, share, most = np.percentile(mine / theirs, (0, 50, 100))
+        print(
+            f"  A first minimize takes {np.median(mine):.1f}, and {np.median(theirs):.1f} in "
+            f"{beside}: {share:.0%} ({least:.0%} to {most:.0%})"
+        )
+
+
+def first_seconds(checkout=None):
+    with tempfile.TemporaryDirectory() as cache:
+        return seconds(FIRST_MINIMIZE, cache, checkout)
+
+
+def checkout_of_lpso(text):
+    if not Path(text, "lpso", "__init__.py").exists():
+        raise argparse.ArgumentTypeError(f"{text} is not a checkout of lpso")
+    return Path(text)
 
 
 if __name__ == "__main__":
@@ -289,7 +313,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--only", nargs="+", metavar="RECIPE", help="the recipes to race")
+    parser.add_argument(
+        "--beside", type=checkout_of_lpso, metavar="CHECKOUT", help="another version, for start"
+    )
     given = parser.parse_args()
+    parts["start"] = lambda: start(given.beside)
     parts["recipes"] = lambda: recipes(given.only)
     for chosen in given.parts or parts:
         parts[chosen]()
