@@ -16,6 +16,7 @@ import lpso
 from lpso.reports.contents import build_report
 from lpso.studies.papers.paper import load_paper
 from lpso.studies.storage.opening import read_study, stored_studies
+from tests.driving import start
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -123,3 +124,10 @@ def test_the_same_call_finishes_a_checkpointed_run(then, monkeypatch):
     result = checkpointed_run()
     assert (result.nfev, result.seed) == (60, then["checkpoint"]["seed"])
     assert result.fun <= then["checkpoint"]["fun"]
+
+
+def test_a_ranked_selection_has_a_place_for_the_state_that_releases_stored():
+    search = start("sl-pso")
+    stored = {"operator.operator.pulls.imitation.exemplar.selection/drawn": np.arange(3)}
+    search.restore(search.snapshot() | stored)
+    assert search.snapshot().keys() >= stored.keys()

@@ -8,7 +8,7 @@ from lpso.components.base.roles import Selection, Topology
 from lpso.components.base.settings import setting
 from lpso.components.topologies import Ring
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import look_up, whole_part
+from lpso.engine.numerics.vectors import whole_part
 from lpso.engine.part import Indices, Vector, helper, optional, scalar, state
 
 _SLICES = 512
@@ -49,6 +49,7 @@ class Ranked(Selection):
 class AmongFirst(Ranked):
     """Uniform over the first few places. Each kind says how many."""
 
+    # Nothing reads it, but a stored checkpoint resumes exactly only if all its state has a place.
     drawn = state("dim", dtype=int)
 
     def places(self, swarm: Swarm, i: int) -> int:
@@ -65,10 +66,8 @@ class AmongFirst(Ranked):
 
     def draw(self, swarm: Swarm, i: int, out: Indices) -> None:
         count = min(max(self.places(swarm, i), 1), swarm.size)
-        first, places, r = self.first(count), self.drawn, swarm.uniforms(out.size)
-        for d in range(out.size):
-            places[d] = first + whole_part(r[d] * (count - first))
-        look_up(out, swarm.order(self.by == "best"), places)
+        order = swarm.order(self.by == "best")
+        _between(out, order, self.first(count), count, swarm.uniforms(out.size))
 
 
 @component("better")
@@ -181,6 +180,12 @@ class Gaussian(Ranked):
 
     def stand_in(self) -> Selection:
         return Better(by=self.by)
+
+
+@scalar
+def _between(out: Indices, order: Indices, first: int, end: int, r: Vector) -> None:
+    for d in range(out.size):
+        out[d] = order[first + int(r[d] * (end - first))]
 
 
 @scalar

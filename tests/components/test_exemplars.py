@@ -30,6 +30,14 @@ def test_mean_is_that_of_the_generations_start(rig, of, array):
     assert rig.build(mean, 0) == approx(centre)
 
 
+@pytest.mark.parametrize(("size", "dim"), [(1, 1), (2, 8), (7, 9), (103, 30)])
+def test_mean_covers_every_particle_and_coordinate(size, dim):
+    rig = Rig(size=size, dim=dim)
+    mean = rig.link("exemplar", "mean")
+    rig.prepare()
+    assert rig.build(mean, 0) == approx(rig.swarm.x.mean(axis=0))
+
+
 @pytest.mark.parametrize(("of", "array"), [("current", "x"), ("best", "best_x")])
 def test_each_coordinate_has_its_own_demonstrator(rig, of, array):
     demonstrator, points = rig.link("exemplar", "demonstrator", of=of), getattr(rig.swarm, array)

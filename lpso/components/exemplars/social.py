@@ -9,7 +9,7 @@ from lpso.components.exemplars.bests import Learned
 from lpso.components.selections import Anyone, Better
 from lpso.components.topologies import Ring
 from lpso.engine.core.swarm import Swarm
-from lpso.engine.numerics.vectors import copy, fill, take_columns
+from lpso.engine.numerics.vectors import copy, fill, mean_of_rows, take_columns
 from lpso.engine.part import Vector, helper, state
 
 
@@ -27,14 +27,7 @@ class Mean(Learned):
     centre = state("dim")
 
     def prepare(self, swarm: Swarm) -> None:
-        points, centre = swarm.best_x if self.of == "best" else swarm.x, self.centre
-        copy(centre, points[0])
-        for k in range(1, swarm.size):
-            point = points[k]
-            for d in range(centre.size):
-                centre[d] += point[d]
-        for d in range(centre.size):
-            centre[d] /= swarm.size
+        mean_of_rows(self.centre, swarm.best_x if self.of == "best" else swarm.x)
 
     def build(self, swarm: Swarm, i: int, out: Vector) -> None:
         copy(out, self.centre)

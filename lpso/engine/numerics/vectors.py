@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lpso.engine.numerics.simd import WIDTH, lanes, load, summed, where
+from lpso.engine.numerics.simd import WIDTH, lanes, load, store, summed, where
 from lpso.engine.part import Indices, Matrix, Vector, helper, intrinsic, scalar, seldom
 
 _SORTED_BY_COUNTING = 128
@@ -75,6 +75,15 @@ def total(a: Vector) -> float:
     return summed(sums)
 
 
+@helper
+def mean_of_rows(out: Vector, points: Matrix) -> None:
+    for start in range(0, out.size, WIDTH):
+        sums = load(points[0], start)
+        for k in range(1, len(points)):
+            sums = sums + load(points[k], start)
+        store(out, start, sums / len(points))
+
+
 @seldom
 def argsort(values: Vector, order: Indices, spare: Indices) -> None:
     """Fill `order` with the indices of `values`, least first and ties by index."""
@@ -93,9 +102,12 @@ def argsort(values: Vector, order: Indices, spare: Indices) -> None:
 def _count_places(out: Indices, out_ties: Indices, values: Vector, start: int, end: int) -> None:
     """Comparing all pairs, many at a time, beats merging for a short run."""
     for first in range(start, end, WIDTH):
-        mine, places = load(values, first), lanes(start)
-        for other in range(start, end):
-            places = places + where(values[other] < mine, 1.0, 0.0)
+        # Two counts run side by side, since each addition must wait for the one before it.
+        mine, even, odd = load(values, first), lanes(start), lanes(0.0)
+        for other in range(start, end - 1, 2):
+            even = where(values[other] < mine, even + 1.0, even)
+            odd = where(values[other + 1] < mine, odd + 1.0, odd)
+        places = even + odd + where(values[end - 1] < mine, (end - start) % 2, 0.0)
         for k in range(first, min(first + WIDTH, end)):
             place = int(places[k - first])
             out[place + out_ties[place]] = k
