@@ -246,3 +246,22 @@ def test_an_empty_cache_gives_the_same_run_whatever_the_second_process_does(tmp_
     printed = python(code, tmp_path, LPSO_CACHE_DIR=tmp_path / "cache", LPSO_COMPILE_AHEAD=1)
     total = str(points_of("pso").sum())
     assert printed.split() == ["tried", total, total]
+
+
+@pytest.mark.parametrize("name", ["pso", "hybrid"])
+def test_the_shared_jobs_leave_nothing_for_minimize_to_compile_alone(tmp_path, name):
+    code = f"""
+        import lpso
+        from lpso.engine.compiler import cache
+        from lpso.engine.runtime import search
+
+        def compile_ahead(jobs):
+            for job in jobs:
+                job.do()
+            loaded.append(len(cache._loaded))
+
+        loaded, search.compile_ahead = [], compile_ahead
+        lpso.minimize(lambda x: x @ x, [(-1, 1)] * 5, recipe="{name}", budget=1000, seed=1)
+        print(len(cache._loaded) - loaded[0])
+    """
+    assert python(code, tmp_path) == "0"

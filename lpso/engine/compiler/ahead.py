@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import functools
+import gc
 import os
 import pkgutil
 import subprocess
@@ -72,14 +73,16 @@ def _may_start_process() -> bool:
 
 def _can_store() -> bool:
     with contextlib.suppress(OSError):
-        cache.folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+        cache.make_folder()
     return os.access(cache.folder(), os.W_OK)
 
 
 def _start_process(jobs: list[Job], tickets: int) -> None:
+    # NumPy's and SciPy's threads spin when they start, and compiling has no use for them.
+    paths, threads = os.pathsep.join(filter(None, sys.path)), {"OPENBLAS_NUM_THREADS": "1"}
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, *map(str, jobs)],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=os.environ | threads | {"PYTHONPATH": paths},
         stdin=tickets,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -94,5 +97,8 @@ def _work(jobs: list[Job], tickets: int) -> None:
 
 
 if __name__ == "__main__":
+    # This process is short-lived, and any tidying would slow the one that the user waits for.
+    gc.disable()
     named = (argument.split("/") for argument in sys.argv[1:])
     _work([Job(pkgutil.resolve_name(path), method) for path, method in named], sys.stdin.fileno())
+    os._exit(0)

@@ -99,6 +99,10 @@ def folder() -> Path:
     return Path(chosen) if chosen else platformdirs.user_cache_path("lpso", appauthor=False)
 
 
+def make_folder() -> None:
+    folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+
+
 @functools.cache
 def _platform() -> str:
     processor = cpu_target.target_context.codegen().magic_tuple()
@@ -153,7 +157,7 @@ def _write(key: str, layout: Layout, result: Any, contents: Callable[[], Any]) -
     data = numba.core.serialize.dumps(contents())
     # With nowhere to write, the code is simply compiled again by the next process.
     with contextlib.suppress(OSError):
-        folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+        make_folder()
         checksum = hashlib.sha256(data).digest()
         write_atomically(folder() / f"{key}.bin", checksum + data, durable=False)
 

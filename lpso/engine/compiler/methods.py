@@ -10,6 +10,7 @@ import numpy as np
 
 from lpso.engine.compiler import cache
 from lpso.engine.compiler.interpreter import Heir, Unguarded, answering, as_callback, raise_stashed
+from lpso.engine.core.interfaces import Schedule
 from lpso.engine.memory.layout import (
     LAYOUTS,
     Collection,
@@ -111,9 +112,12 @@ def _is_called(layout: Layout, name: str) -> bool:
 
 def _to_compile(layout: Layout, name: str) -> tuple[Callable[..., Any], Layout, Signature]:
     function, signature = _linked_function(layout, name), layout.slots[name]
-    if is_built_in(function) and not _uses_self(function) and not layout.checked:
-        layout = layout_of(Part)  # one compilation serves every class that inherits it
-    return function, layout, signature
+    if layout.checked or not is_built_in(function):
+        return function, layout, signature
+    # Where it can, one compilation serves every class that inherits the method.
+    if function is Schedule.fill:
+        return function, layout_of(Schedule), signature
+    return function, layout if _uses_self(function) else layout_of(Part), signature
 
 
 def _linked_function(layout: Layout, name: str) -> Callable[..., Any]:

@@ -172,10 +172,15 @@ def _settings_of(swarm: Node) -> dict[str, Any]:
     return {name: getattr(swarm, name) for name, field in fields if field.state is None}
 
 
+def breeds(cls: type) -> bool:
+    """Whether it is an exemplar that costs evaluations."""
+    return issubclass(cls, Exemplar) and overrides(cls, "propose")
+
+
 def _breeders(node: Node) -> Iterator[Node]:
     for child in node._children():
         cls = child._layout.cls
         if not issubclass(cls, Operator | Breeding | Step | StopsBreeding):
             yield from _breeders(child)
-            if issubclass(cls, Exemplar) and overrides(cls, "propose"):
+            if breeds(cls):
                 yield child

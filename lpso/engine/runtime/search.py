@@ -13,15 +13,16 @@ from lpso.engine.compiler.interpreter import raise_stashed
 from lpso.engine.compiler.methods import call, entry
 from lpso.engine.core import loop
 from lpso.engine.core.algorithm import Algorithm, Box
-from lpso.engine.core.interfaces import Function, Limits
+from lpso.engine.core.interfaces import Constant, Function, Limits
 from lpso.engine.core.ledger import LOG_LENGTH, Ledger
 from lpso.engine.core.swarm import Swarm
+from lpso.engine.core.turns import Breeding, InitialEvaluation
 from lpso.engine.memory.layout import layout_of
 from lpso.engine.memory.node import Node
 from lpso.engine.numerics.random import Random
 from lpso.engine.part import Indices, Matrix, Named, Part, Vector
 from lpso.engine.runtime.assembly import Assembly
-from lpso.engine.runtime.linker import Linker, debugging, new_node, new_stream
+from lpso.engine.runtime.linker import Linker, breeds, debugging, new_node, new_stream
 from lpso.engine.runtime.objective import noise_sequence
 from lpso.engine.runtime.resizing import Resizing
 
@@ -238,11 +239,9 @@ def _jobs(
     """What a search will need compiled."""
     driver = "step" if not function else "advance_within" if limits else "advance"
     resizing = [Job(Resizing, "resize"), Job(loop.Run, "receive")] * algorithm.resizes
-    classes = (
-        Swarm,
-        Random,
-        *_classes((*attrs.astuple(algorithm, recurse=False), function, limits)),
-    )
+    parts = [*_classes((*attrs.astuple(algorithm, recurse=False), function, limits))]
+    breeding = [Breeding] * any(map(breeds, parts))
+    classes = (Swarm, Random, Constant, InitialEvaluation, *breeding, *parts)
     return (Job(loop.Run, driver), *resizing, *map(Job, dict.fromkeys(classes)))
 
 
