@@ -116,7 +116,7 @@ def _as_pairs(given: Any, what: str, single: bool) -> np.ndarray:
         and given.shape[1:] == (2,)
         and len(given)
     ):
-        return given
+        return given  # making a list of many rows is slow
     listed = np.iterable(given) and not isinstance(given, str | dict | set)
     pairs = list(given) if listed else []
     with contextlib.suppress(InputError):

@@ -78,11 +78,13 @@ def _can_store() -> bool:
 
 
 def _start_process(jobs: list[Job], tickets: int) -> None:
-    # NumPy's and SciPy's threads spin when they start, and compiling has no use for them.
-    paths, threads = os.pathsep.join(filter(None, sys.path)), {"OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "OPENBLAS_NUM_THREADS": "1",  # its threads spin as they start, and compiling needs none
+    }
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, *map(str, jobs)],
-        env=os.environ | threads | {"PYTHONPATH": paths},
+        env=environment,
         stdin=tickets,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

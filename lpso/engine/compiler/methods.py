@@ -115,7 +115,7 @@ def _to_compile(layout: Layout, name: str) -> tuple[Callable[..., Any], Layout, 
     if layout.checked or not is_built_in(function):
         return function, layout, signature
     # Where it can, one compilation serves every class that inherits the method.
-    if function is Schedule.fill:
+    if function is Schedule.fill:  # it calls `value` only once, so a call by address costs little
         return function, layout_of(Schedule), signature
     return function, layout if _uses_self(function) else layout_of(Part), signature
 

@@ -87,6 +87,7 @@ def mean_of_rows(out: Vector, points: Matrix) -> None:
 @seldom
 def argsort(values: Vector, order: Indices, spare: Indices) -> None:
     """Fill `order` with the indices of `values`, least first and ties by index."""
+    # If `run` began as a constant, numba would compile `_merge` a second time for that value.
     n, run = values.size, min(values.size, _SORTED_BY_COUNTING)
     for k in range(n):
         order[k], spare[k] = k, 0  # so that even a NaN leaves only valid indices
