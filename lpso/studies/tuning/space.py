@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -62,8 +63,12 @@ class Space:
     knobs: Sequence[Knob]
 
     def is_active(self, knob: Knob, point: Point) -> bool:
-        kinds = {k.path: point.get(k.name) for k in self.knobs if k.is_slot}
-        return all(kinds.get(slot) == kind for slot, kind in knob.needs)
+        return all(point.get(self._slots.get(slot, "")) == kind for slot, kind in knob.needs)
+
+    @cached_property
+    def _slots(self) -> dict[str, str]:
+        """The name of each slot's knob, by its path."""
+        return {knob.path: knob.name for knob in self.knobs if knob.is_slot}
 
     def recipe_at(self, point: Point) -> Recipe:
         changes = {}
