@@ -1,16 +1,15 @@
 """Whether `lpso.design` finds a better recipe for a family than any shipped one, and than rivals.
 
     python benchmarks/design.py shipped [FAMILY ...] [--seconds 300] [--seeds 3]
-    python benchmarks/design.py rivals [FAMILY ...] [--trials 480] [--seeds 3]
+    python benchmarks/design.py rivals [FAMILY ...] [--equal 9000] [--seeds 3]
     python benchmarks/design.py swarms [--suite cec2017] [--dim 10] [--runs 5]
 
-`shipped` ranks each design among all the shipped recipes. `rivals` gives random sampling of
-recipes and `tune --slots` as many runs as the design made. Both judge on unseen members only.
+`shipped` ranks each design among all the shipped recipes. `rivals` gives a design, random
+sampling of recipes and `tune --slots` equal numbers of runs. Both judge on unseen members only.
 `swarms` ranks `designed-pso` among the shipped recipes that have no DE, CMA or local search.
 """
 
 import argparse
-import sqlite3
 import sys
 from contextlib import closing, suppress
 from pathlib import Path
@@ -86,29 +85,39 @@ def against_shipped(family, seed, given):
     found = lpso.design(
         map(member, TRAINING), folder, budget=budget, max_time=given.seconds, seed=seed
     )
-    recipes = {name: lpso.load_recipe(name) for name in recipe_names()}
-    ranks = mean_ranks(recipes | {"designed": found.recipe}, family, given.out)
+    ranks = mean_ranks(starts.shipped() | {"designed": found.recipe}, family, given.out)
     own, best = ranks.pop("designed"), min(ranks, key=ranks.get)
     place = 1 + sum(rank <= own for rank in ranks.values())
     return (
         f"place {place} of {len(ranks) + 1}, with rank {own:.2f}; {best} has {ranks[best]:.2f}"
-        f" ({len(found.trials) - 1} trials from {found.start})"
+        f" ({len(found.trials) - 1} trials, {found.recipe.title})"
     )
 
 
 def against_rivals(family, seed, given):
     member, budget = FAMILIES[family]
-    problems, folder = list(map(member, TRAINING)), given.out / family / f"equal-{seed}"
-    found = lpso.design(problems, folder / "design", budget=budget, trials=given.trials, seed=seed)
-    runs, start = found.results.about["design"]["runs"], lpso.load_recipe(found.start)
+    shipped = mean_ranks(starts.shipped(), family, given.out)
+    start = lpso.load_recipe(name := min(shipped, key=shipped.get))
+    task = list(map(member, TRAINING)), budget, given.equal, seed
+    folder = given.out / family / f"equal-{seed}"
     recipes = {
-        "design": found.recipe,
-        "random": sampled(problems, budget, runs, seed, folder / "random"),
-        "tune": tuned(start, problems, budget, runs, seed, folder / "tune"),
-        found.start: start,
+        "design": designed(*task, folder / "design"),
+        "random": sampled(*task, folder / "random"),
+        "tune": tuned(start, *task, folder / "tune"),
+        name: start,
     }
     ranks = mean_ranks(recipes, family, given.out, runs=25)
-    return f"{runs:,} runs each: " + ", ".join(f"{name} {ranks[name]:.2f}" for name in ranks)
+    return ", ".join(f"{name} {rank:.2f}" for name, rank in ranks.items())
+
+
+def designed(problems, budget, runs, seed, out):
+    """It gets fewer trials until its runs fit, with those of its start, pruning and ablation."""
+    trials = runs // 20
+    while True:
+        found = lpso.design(problems, out, budget=budget, trials=trials, seed=seed)
+        if (excess := found.results.about["design"]["runs"] - runs) <= 0:
+            return found.recipe
+        trials -= max(excess // 16, 24)
 
 
 class Sampler:
@@ -136,7 +145,7 @@ def sampled(problems, budget, runs, seed, out):
     with closing(StudyRunner(out, None, None, apart=True)) as runner:
         race, courses = Race(runner, tasks, Ranks()), FreshCourses(len(tasks), random)
         race.heats.limit_time(None)
-        first = starts.best_of(starts.shipped(), race, courses, lambda: True).winner
+        first, *_ = starts.best_of(starts.shipped(), race, courses, lambda: True).finalists.values()
         search = Search(race, NewSeeds(race, courses), Sampler(random), first)
         list(search.up_to(10**6, lambda: race.heats.runs < runs))
     return search.leader.recipe
@@ -147,18 +156,19 @@ class Spent(Exception):
 
 
 def tuned(start, problems, budget, runs, seed, out):
-    """It is told the best recipe to start from, and is not charged for that."""
+    """It starts from the shipped recipe that is best on the unseen members, free of charge."""
+    spent = {}
 
     def count(trial):
-        with closing(sqlite3.connect(out / "results.sqlite")) as file:
-            if file.execute("SELECT count(*) FROM runs").fetchone()[0] >= runs:
-                raise Spent
+        spent[repr(trial.recipe)] = trial.runs  # equal candidates share their runs
+        if sum(spent.values()) >= runs:
+            raise Spent
 
     options = {"budget": budget, "trials": 10_000, "slots": True, "measure": "ranks", "seed": seed}
-    if not (out / "done").exists():
+    if not (done := out / f"done-{runs}").exists():
         with suppress(Spent):
             lpso.tune(start, out, problems, on_trial=count, **options)
-        (out / "done").touch()
+        done.touch()
     return lpso.load_recipe(out / "tuned.toml")
 
 
@@ -178,7 +188,7 @@ if __name__ == "__main__":
     parser.add_argument("against", choices=["shipped", "rivals", "swarms"])
     parser.add_argument("families", nargs="*", help=f"any of {', '.join(FAMILIES)}; by default all")
     parser.add_argument("--seconds", type=float, default=300)
-    parser.add_argument("--trials", type=int, default=480)
+    parser.add_argument("--equal", type=int, default=9000, help="the runs of each rival")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("results/design-benchmark"))
     parser.add_argument("--suite", default="cec2017")

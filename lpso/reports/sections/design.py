@@ -33,7 +33,7 @@ def opening(results: Results) -> tuple[Finding, list[Section]]:
         _effects(
             "Importance of each choice",
             "choices",
-            f"Each row undoes one difference from {record.start}.",
+            f"Each row undoes one difference from {record.grew_from}.",
             record.choices,
             record,
         ),
@@ -102,7 +102,7 @@ def _history(record: DesignRecord) -> Section:
     among = f", the best of {record.starts} recipes" * (record.starts > 1)
     dropped = f" ({', '.join(faults)})" * bool(faults)
     summary = (
-        f"The search began from {record.start}{among}."
+        f"The search began from {record.start}{among}.{_new_start(record)}"
         f" It tried {counted(len(record.trials) - 1, 'candidate')}{dropped}."
         f" Pruning took the last leader from {record.parts[0]} components to {record.parts[1]}."
     )
@@ -127,6 +127,11 @@ def _history(record: DesignRecord) -> Section:
         caption = "Changes whose effects were not measured."
         blocks.append(Table("skipped", caption, ["change", "why"], record.skipped, True, True))
     return Section("History of the search", blocks)
+
+
+def _new_start(record: DesignRecord) -> str:
+    words = f" The result grew from {record.grew_from}, which did better after some changes."
+    return words * (record.grew_from != record.start)
 
 
 def _effects(
@@ -169,5 +174,6 @@ def methods(results: Results) -> Paragraph:
         f" {counted(len(record.training), 'training problem')}: {listing(record.training, 6)}."
         f" The search began from {record.start}, and raced"
         f" {counted(len(record.trials) - 1, 'candidate')} by their {record.measure}.{limits}"
+        f"{_new_start(record)}"
         f" With the pruning of the result and its ablation, it made {record.runs:,} runs."
     ]

@@ -22,6 +22,7 @@ from lpso.studies.design import starts
 from lpso.studies.design.allowance import Allowance
 from lpso.studies.design.evidence import shift_audit
 from lpso.studies.design.limits import Without
+from lpso.studies.design.lines import Line
 from lpso.studies.design.record import DesignRecord
 from lpso.studies.design.stages import Brief, Stages
 from lpso.studies.execution.run import StudyRunner
@@ -53,11 +54,12 @@ class Design:
     file : pathlib.Path
         The file in which that recipe is saved.
     start : str
-        The name of the recipe that it grew from, which was the best of those to start from.
+        The name of the best recipe to start from, against which the gain is measured. The design
+        may have grown from one that was nearly as good. The recipe's `title` says which.
     trials : list of Trial
         All the candidates, in order.
     choices : list of Effect
-        For each difference from that recipe, the effect of undoing it.
+        For each difference from the recipe that it grew from, the effect of undoing it.
     knock_outs : list of Effect
         For each part of the designed recipe, the effect of knocking it out.
     test : HeldOut or None
@@ -102,7 +104,8 @@ def design(
     """Assemble a recipe for a family of problems.
 
     The best of the starting recipes is changed step by step: parts are replaced, added and removed,
-    and numbers are turned. A candidate takes the lead only if it wins twice, on different seeds.
+    and numbers are turned. Starting recipes that are nearly as good get some trials too. A
+    candidate takes the lead only if it wins twice, on different seeds.
     The last leader is pruned. The same call again resumes the search, and more time or more trials
     extend it.
 
@@ -197,11 +200,11 @@ def design(
         name, first = stages.name, stages.start
         for trial in stages.search(most):
             if trial.leads and trial.recipe:
-                _save(_labelled(trial.recipe, name, first), file)
+                _save(_labelled(trial.recipe, stages.line), file)
             if on_trial:
                 on_trial(trial)
         pruned = stages.prune()
-        _save(recipe := _labelled(pruned.recipe, name, first), file)
+        _save(recipe := _labelled(pruned.recipe, stages.line), file)
         record = DesignRecord(
             measure=measure,
             seed=seed,
@@ -218,7 +221,7 @@ def design(
             runs=runs,
             target=FINAL_TARGET if measure == "targets" else None,
             timeout=longest,
-            title=f"Design from {name}, on the {'test' if testing else 'training'} problems",
+            title=f"{recipe.title}, on the {'test' if testing else 'training'} problems",
             about=record.to_about() | centre_caution(task.problem for task in training),
         )
         [results] = runner.run([final])
@@ -256,9 +259,9 @@ def _seconds(given: float, what: str) -> float:
     return float(given)
 
 
-def _labelled(recipe: Recipe, name: str, start: Recipe) -> Recipe:
-    words = {"title": f"Designed from {name}", "source": "lpso design", "note": ""}
-    return attrs.evolve(recipe, **words, references=start.references)  # type: ignore[arg-type]
+def _labelled(recipe: Recipe, line: Line) -> Recipe:
+    words = {"title": f"Designed from {line.name}", "source": "lpso design", "note": ""}
+    return attrs.evolve(recipe, **words, references=line.start.references)  # type: ignore[arg-type]
 
 
 def _save(recipe: Recipe, file: Path) -> None:

@@ -178,7 +178,7 @@ def _repopulate(place: Place, stock: Stock) -> Edits:
 MOVES = (
     Move(12, lambda place: place.is_slot, _graft),
     Move(12, _holds_a_kind, _replace),
-    Move(8, _takes_users_kind, _try_users_kind),
+    Move(24, _takes_users_kind, _try_users_kind),
     Move(6, _ways_to_wrap, _wrap),
     Move(6, _can_join, _join),
     Move(2, lambda place: _holds_a_kind(place) and bool(inner_parts(place)), _unwrap),

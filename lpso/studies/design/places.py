@@ -11,6 +11,7 @@ from lpso.components.base.settings import UNSET, Setting, is_reference, joined
 from lpso.recipe import Recipe
 from lpso.recipe.sharing import references
 from lpso.recipe.tables import settings_in
+from lpso.studies.ablation.changes import labelled
 
 #: New values by dotted path. None removes a member of a collection.
 Edits = dict[str, Any]
@@ -97,6 +98,10 @@ def _put(owner: Any, steps: list[str], value: Any) -> Any:
     if not (isinstance(owner, Component) and name in settings_in(type(owner))):
         raise KeyError(name)
     return attrs.evolve(owner, **{name: _put(getattr(owner, name), rest, value)})  # type: ignore[misc]
+
+
+def described(edits: Edits) -> str:
+    return "; ".join(change.edit for change in labelled(edits.items()))
 
 
 def standalone(value: Any, shared: Mapping[str, Any]) -> Any:

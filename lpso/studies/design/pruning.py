@@ -9,10 +9,10 @@ import attrs
 from lpso.components.base.component import Component
 from lpso.errors import InputError
 from lpso.recipe import Recipe
-from lpso.studies.design.breeding import bare, described
+from lpso.studies.design.breeding import bare
 from lpso.studies.design.limits import Limits
 from lpso.studies.design.moves import constants, inner_parts
-from lpso.studies.design.places import Edits, Place, edited, size_of
+from lpso.studies.design.places import Edits, Place, described, edited, size_of
 from lpso.studies.design.stock import default_at, rounded
 from lpso.studies.tuning.courses import Course, FreshCourses
 from lpso.studies.tuning.racing import Entrant, Gain, Race

@@ -15,6 +15,8 @@ class DesignRecord:
     #: The name of the best recipe to start from, and the number that could be run.
     start: str
     starts: int
+    #: The name of the recipe that the result came from. It may be one that was nearly as good.
+    grew_from: str = attrs.Factory(lambda self: self.start, takes_self=True)
     #: Why each of the others could not.
     unfit: dict[str, str]
     #: True if no two runs on a problem got different scores.

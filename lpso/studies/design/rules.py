@@ -4,13 +4,11 @@ import math
 
 import attrs
 
-from lpso.studies.design.places import size_of
+from lpso.studies.design.yardstick import Yardstick, price
 from lpso.studies.tuning.courses import Course, FreshCourses
 from lpso.studies.tuning.heats import Leg
 from lpso.studies.tuning.racing import Entrant, Race
 
-#: The score that one more component must earn.
-_PRICE_OF_A_PART = 0.002
 # The second race goes on while the candidate is ahead, until it is so by these standard errors.
 # With less, many small losses pass for gains, and together they undo the real ones.
 _CLEAR, _CLEAR_AT_THE_END = 2.2, 1.3
@@ -34,47 +32,58 @@ class NewSeeds:
         self.length = course_length(number)
         return self.courses.course(self.length)
 
+    @property
+    def _least(self) -> float:
+        """A gain, in spreads, that the second race could hardly show."""
+        return 1.2 / math.sqrt(_LONGER * self.length)
+
     def sieve(self, racing: list[Entrant], leader: Entrant) -> list[Entrant]:
-        """The better half, less those who trail or change nothing."""
-        acting = [entrant for entrant in racing if not entrant.repeats(leader)]
-        acting.sort(key=lambda entrant: self._merit(entrant, leader), reverse=True)
-        better = acting[: max(math.ceil(len(acting) / 2), 2)]
-        return [entrant for entrant in better if not self.race.is_behind(entrant, leader)]
+        """The more hopeful half, less those who can gain too little or who change nothing."""
+        yardstick = Yardstick(self.race, leader)
+        outlooks = {each: yardstick.outlook(each) for each in racing if not each.repeats(leader)}
+        order = sorted(outlooks, key=lambda e: outlooks[e].mean + outlooks[e].error / 2)
+        better = order[::-1][: max(math.ceil(len(order) / 2), 2)]
+        return [each for each in better if outlooks[each].mean + outlooks[each].error > self._least]
 
     def shortlist(self, finishers: list[Entrant], leader: Entrant) -> list[Entrant]:
         """The best of many is partly lucky, so it must win again on seeds that did not pick it."""
-        best = max(finishers, key=lambda entrant: self._merit(entrant, leader), default=None)
-        if best is None or self._merit(best, leader) <= 0:
+        if not finishers:
+            return []
+        outlook = Yardstick(self.race, leader).outlook
+        best = max(finishers, key=lambda each: outlook(each).mean)
+        if outlook(best).mean <= self._least / 2:
             return []
         course = self.courses.course(_LONGER * self.length, first=_FEWEST_TO_CONFIRM)
-        legs: list[Leg] = []
+        legs, cost, pairs_help = list[Leg](), price(best, leader), True
         for stage in course:
-            is_known = self._is_well_known(leader, best, legs, stage)
+            is_known = not pairs_help and _is_well_known(leader, legs, stage)
             legs += stage
             self.race.enter([best] if is_known else [leader, best], stage)
             if leader.fault or best.fault:
                 return []
             gain = self.race.lead(best, leader, legs)
-            margin = gain.mean - _price(best, leader)
+            margin, pairs_help = gain.mean - cost, gain == self.race.gain(best, leader, legs)
             clear = _CLEAR_AT_THE_END if stage is course[-1] else _CLEAR
-            if margin > (clear + _TO_GROW * bool(_price(best, leader))) * gain.error:
+            if margin > (clear + _TO_GROW * bool(cost)) * gain.error:
                 return [best]
             if margin <= 0:
                 break
         return []
 
-    def _is_well_known(
-        self, leader: Entrant, best: Entrant, done: list[Leg], more: list[Leg]
-    ) -> bool:
-        """True if the leader's earlier runs are as good a yardstick as more on the same seeds."""
-        if not done or {leg.task for leg in more} - {leg.task for leg in leader.costs}:
-            return False
-        pairs_help = self.race.lead(best, leader, done) == self.race.gain(best, leader, done)
-        return len(leader.costs) >= 1.5 * (len(done) + len(more)) and not pairs_help
+    def is_ahead(self, entrant: Entrant, leader: Entrant) -> bool:
+        """Of two who were chosen alike, so neither has to win clearly."""
+        legs: list[Leg] = []
+        for stage in self.courses.course(_LONGER * self.length, first=_FEWEST_TO_CONFIRM):
+            legs += stage
+            self.race.enter([leader, entrant], stage)
+            if leader.fault or entrant.fault:
+                return not entrant.fault
+            if abs((gain := self.race.gain(entrant, leader, legs)).mean) > _CLEAR * gain.error:
+                break
+        return gain.mean > 0
 
-    def _merit(self, entrant: Entrant, leader: Entrant) -> float:
-        return self.race.lead(entrant, leader).mean - _price(entrant, leader)
 
-
-def _price(entrant: Entrant, leader: Entrant) -> float:
-    return _PRICE_OF_A_PART * max(size_of(entrant.recipe) - size_of(leader.recipe), 0)
+def _is_well_known(leader: Entrant, done: list[Leg], more: list[Leg]) -> bool:
+    """True if the leader's earlier runs are as good a yardstick as more on the same seeds."""
+    has_all_tasks = {leg.task for leg in more} <= {leg.task for leg in leader.costs}
+    return has_all_tasks and len(leader.costs) >= 1.5 * (len(done) + len(more))

@@ -13,6 +13,7 @@ from lpso.studies.design.allowance import Allowance
 from lpso.studies.design.breeding import Breeder
 from lpso.studies.design.evidence import worth
 from lpso.studies.design.limits import Kept, Limits, Without
+from lpso.studies.design.lines import Line, Lines
 from lpso.studies.design.places import size_of
 from lpso.studies.design.pruning import Pruned, Pruner
 from lpso.studies.design.record import kinds_of_fault
@@ -20,7 +21,7 @@ from lpso.studies.design.rules import NewSeeds, course_length
 from lpso.studies.design.stock import Stock
 from lpso.studies.design.turning import needless
 from lpso.studies.tuning.courses import FreshCourses
-from lpso.studies.tuning.racing import Race
+from lpso.studies.tuning.racing import Entrant, Race
 from lpso.studies.tuning.search import Search, Trial
 
 
@@ -46,35 +47,44 @@ class Stages:
         stock = Stock(brief.donors, brief.without, next(randoms))
         courses, self._last_courses = (FreshCourses(len(race.tasks), each) for each in randoms)
         self._outcome = starts.best_of(brief.starts, race, courses, allowance.may_compare_starts)
-        self.name, first = self._outcome.name, self._outcome.winner
-        self.start = first.recipe
         stock.favour(self._outcome.best_few)
-        kept = Kept.of(self.start, brief.keep) or Kept({})
-        self._limits = Limits(brief.without, kept, brief.problems)
-        self._breeder = Breeder(first, race, stock, self._limits)
-        self._search = Search(race, NewSeeds(race, courses), self._breeder, first)
-        self.trials = self._search.trials
+        rules, finalists = NewSeeds(race, courses), self._outcome.finalists
+        self.name, best = next(iter(finalists.items()))
+        self.start = best.recipe
+
+        def line(name: str, first: Entrant) -> Line:
+            kept = Kept.of(first.recipe, brief.keep) or Kept({})
+            limits = Limits(brief.without, kept, brief.problems)
+            breeder = Breeder(first, race, stock, limits)
+            search = Search(race, rules, breeder, first, base=best)
+            return Line(name, first.recipe, limits, breeder, search)
+
+        self._lines = Lines([line(*each) for each in finalists.items()], rules)
+        self.trials = self._lines.trials
 
     @property
-    def _best(self) -> Recipe:
-        return self._search.leader.recipe
+    def line(self) -> Line:
+        """That of the leader."""
+        return self._lines.leading
 
     def search(self, most: int) -> Iterator[Trial]:
-        return self._search.up_to(most, lambda: self._allowance.may_search(size_of(self._best)))
+        return self._lines.up_to(most, lambda: self._allowance.may_search(size_of(self.line.best)))
 
     def prune(self) -> Pruned:
-        limits, length = self._limits, 2 * course_length(len(self.trials))
-        now, before = limits.open_places(limits.fitted(self._best)), limits.open_places(self.start)
+        line, limits, length = self.line, self.line.limits, 2 * course_length(len(self.trials))
+        now, before = limits.open_places(limits.fitted(line.best)), limits.open_places(line.start)
         has_time = self._allowance.for_pruning()
         pruner = Pruner(self._race, limits, self._last_courses, length, has_time)
-        return pruner.pruned(self._best, needless(now, before, self._breeder.response))
+        return pruner.pruned(line.best, needless(now, before, line.breeder.response))
 
     def weigh(self, pruned: Pruned) -> dict[str, Any]:
         """Measure what each part is worth. It gives its share of a `DesignRecord`."""
         race, trials, runs = self._race, self.trials, self._allowance.runs_to_finish()
-        found = worth(pruned.recipe, self.start, self._limits, race, self._last_courses, runs)
+        line = self.line
+        found = worth(pruned.recipe, line.start, line.limits, race, self._last_courses, runs)
         return {
             "start": self.name,
+            "grew_from": line.name,
             "starts": len(self._brief.starts) - len(self._outcome.faults),
             "unfit": self._outcome.faults,
             "is_blind": race.is_blind,
@@ -84,7 +94,7 @@ class Stages:
             "leaders": [[t.number, t.change, t.score, t.runs] for t in trials if t.leads],
             "runs": race.heats.runs,
             "cuts": list(pruned.cuts),
-            "parts": [size_of(self._best) - 1, size_of(pruned.recipe) - 1],
+            "parts": [size_of(line.best) - 1, size_of(pruned.recipe) - 1],
             "choices": found.choices,
             "knock_outs": found.knock_outs,
             "effect_runs": found.runs,

@@ -16,9 +16,11 @@ from lpso.studies.spec.study import named_variant
 from lpso.studies.tuning.courses import FreshCourses
 from lpso.studies.tuning.racing import Entrant, Race
 
-_COURSE_LENGTH, _FEWEST_TO_BE_SURE = 192, 48
+_COURSE_LENGTH, _FEWEST_TO_BE_SURE = 96, 48
 _FEWEST_LEFT = 3
 _BEST_FEW = 6
+#: A score that a few turns can make up.
+_CLOSE = 0.05
 
 
 def shipped(several: bool = False) -> dict[str, Recipe]:
@@ -91,8 +93,8 @@ def _cuts(recipe: Recipe, outer_first: Sequence[Place]) -> Iterator[Recipe]:
 
 
 class Outcome(NamedTuple):
-    name: str
-    winner: Entrant
+    #: By name, the winner, and then those who came close.
+    finalists: dict[str, Entrant]
     best_few: list[Recipe]
     #: Why a recipe could not take part, by its name.
     faults: dict[str, str]
@@ -126,7 +128,16 @@ def best_of(
     if best.fault:
         raise InputError(f"{name}, the best recipe to start from, {best.fault}")
     faults = {name: entrant.fault for name, entrant in entrants.items() if entrant.fault}
-    return Outcome(name, best, [standing[each].recipe for each in order[:_BEST_FEW]], faults)
+    finalists = {
+        name: entrant
+        for name in order[:_FEWEST_LEFT]
+        if (entrant := standing[name]) is best or _is_close(entrant, best, race)
+    }
+    return Outcome(finalists, [standing[each].recipe for each in order[:_BEST_FEW]], faults)
+
+
+def _is_close(entrant: Entrant, best: Entrant, race: Race) -> bool:
+    return len(entrant.costs) >= _FEWEST_TO_BE_SURE and race.gain(best, entrant).mean < _CLOSE
 
 
 def _fits(entrant: Entrant, race: Race) -> bool:

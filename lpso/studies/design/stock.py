@@ -20,7 +20,7 @@ from lpso.studies.design.limits import Without
 from lpso.studies.design.places import places, size_of, standalone
 
 _Item = TypeVar("_Item")
-_LARGEST_PART = 25
+_LARGEST_PART, _FEW = 25, 14
 
 
 class NoPart(Exception):
@@ -36,6 +36,7 @@ class Stock:
         self._parts: dict[Any, list[Any]] = defaultdict(list)
         self._uses: Counter[type] = Counter()
         self._proven: dict[Any, list[Any]] = defaultdict(list)
+        self._few: dict[str, list[Any]] = {}
         for donor in donors:
             self._uses.update({type(each) for _, each in donor.walk()})
             self._take_apart(donor, self._parts)
@@ -78,6 +79,16 @@ class Stock:
     def kind(self, kinds: Sequence[type[Component]]) -> type[Component]:
         """The more recipes use a kind, the more often it is drawn."""
         return self.pick(kinds, [math.sqrt(1 + self._uses[cls]) for cls in kinds])
+
+    def few(self, role: str) -> list[Any]:
+        """A role's used parts, and its other kinds at their defaults, unless they are many."""
+        if role not in self._few:
+            used = self._parts[role]
+            others = [cls for cls in self.kinds(role) if cls not in map(type, used)]
+            plain = [cls() for cls in others if not _needs_settings(cls)]
+            parts = [part for part in [*used, *plain] if not self._without.is_in(part)]
+            self._few[role] = parts * (len(parts) <= _FEW)
+        return self._few[role]
 
     def part(self, role: str) -> Any:
         """A used part or a new one."""
@@ -151,6 +162,10 @@ class Stock:
         else:
             moved = value + step * (high - low)
         return _fitting(min(max(moved, low), high), declared)
+
+
+def _needs_settings(cls: type[Component]) -> bool:
+    return any(declared.default is UNSET for declared in settings_in(cls).values())
 
 
 def holders(cls: type[Component], role: str) -> list[Setting]:

@@ -25,6 +25,8 @@ class Entrant:
     recipe: Recipe
     costs: dict[Leg, float] = attrs.field(factory=dict)
     fault: str | None = None
+    #: What its proposer expects it to gain, in the unit of the race's rules.
+    expected: "Gain | None" = None
 
     def on(self, legs: Iterable[Leg]) -> Floats:
         return np.array([self.costs[leg] for leg in legs])

@@ -13,7 +13,7 @@ import numpy as np
 from lpso.errors import InputError
 from lpso.recipe import Recipe
 from lpso.studies.tuning.courses import Course
-from lpso.studies.tuning.racing import Entrant, Race
+from lpso.studies.tuning.racing import Entrant, Gain, Race
 
 
 @attrs.frozen
@@ -53,6 +53,7 @@ class Candidate(NamedTuple):
     recipe: Recipe | None
     change: str = ""
     fault: str | None = None
+    expected: Gain | None = None
 
 
 class Proposer(Protocol):
@@ -79,18 +80,28 @@ class Rules(Protocol):
 
 
 class Search:
-    """`start` has done its first runs. The leader is the last of `leaders`."""
+    """`start` has done its first runs. The leader is the last of `leaders`.
 
-    def __init__(self, race: Race, rules: Rules, proposer: Proposer, start: Entrant) -> None:
+    A score by rank is the chance to beat `base`, or else `start`.
+    """
+
+    def __init__(
+        self,
+        race: Race,
+        rules: Rules,
+        proposer: Proposer,
+        start: Entrant,
+        base: Entrant | None = None,
+    ) -> None:
         self._race, self._rules, self._proposer = race, rules, proposer
         self._dims = {task.problem.dim for task in race.tasks}
         self._start_costs: dict[int, list[float]] = {}
-        for leg, cost in start.costs.items():
+        for leg, cost in (base or start).costs.items():
             self._start_costs.setdefault(leg.task, []).append(cost)
         self.leaders = [start]
         #: The entrants of the last batch.
         self.latest: list[Entrant] = []
-        score = self._score(start, 0.0)
+        score = self.score(start)
         self.trials = [Trial(0, start.recipe, score, len(start.costs), leads=True)]
         proposer.tell(self.trials[0], 0.0, start)
 
@@ -107,7 +118,10 @@ class Search:
     def _batch(self, numbers: Sequence[int]) -> list[Trial]:
         asked = (self._proposer.ask(number, self.leader) for number in numbers)
         candidates = list(map(self._checked, asked))
-        entrants = [Entrant(each.recipe) if each.recipe else None for each in candidates]
+        entrants = [
+            Entrant(each.recipe, expected=each.expected) if each.recipe else None
+            for each in candidates
+        ]
         self.latest = list(filter(None, entrants))
         shortlist = self._shortlist(self.latest, numbers[0])
         for number, candidate, entrant in zip(numbers, candidates, entrants, strict=True):
@@ -116,7 +130,7 @@ class Search:
             if entrant and entrant.costs and not fault:
                 gain = self._race.gain(entrant, self.leader).mean
                 leads = entrant in shortlist and gain > 1e-12
-                score = self._score(entrant, gain)
+                score = self.score(entrant, gain)
                 trial = attrs.evolve(trial, score=score, runs=len(entrant.costs), leads=leads)
                 self.leaders += [entrant] * leads
             self._proposer.tell(trial, gain, entrant)
@@ -148,13 +162,10 @@ class Search:
             return Candidate(None, candidate.change, f"invalid: {error}")
         return candidate
 
-    def _score(self, entrant: Entrant, gain: float) -> float:
+    def score(self, entrant: Entrant, gain: float = 0.0) -> float:
+        """As in a `Trial`. `gain` is over the leader."""
         if self._race.measure.name == "targets":
             return float(np.clip(self._race.score(self.leader) + gain, 0, 1))
-        return self.advantage(entrant)
-
-    def advantage(self, entrant: Entrant) -> float:
-        """The chance that one of its runs beats a run of trial 0 on the same task."""
         chances = [
             np.mean([(cost < other) + (cost == other) / 2 for other in self._start_costs[leg.task]])
             for leg, cost in entrant.costs.items()

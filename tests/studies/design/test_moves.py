@@ -6,12 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lpso
+from lpso.components.base import registry
 from lpso.recipe import recipe_names
 from lpso.recipe.writing import short_toml_of
 from lpso.studies.design import starts
 from lpso.studies.design.breeding import Breeder
 from lpso.studies.design.limits import Kept, Limits, Without
 from lpso.studies.design.places import edited, places
+from lpso.studies.design.prospects import Prospects
 from lpso.studies.design.stock import Stock, rounded
 from lpso.studies.tuning.racing import Entrant
 
@@ -58,6 +60,27 @@ def test_moves_reach_every_sort_of_structure():
     wrapped = {("operator", kind) for kind in ("choose", "phases", "groups")}
     assert wrapped <= kinds_in(found)
     assert any(recipe.steps for recipe in found)
+
+
+def test_each_plain_move_is_tried_early_and_no_move_twice():
+    found = candidates("pso", 240)[1::2]
+    steps = {repr(step) for recipe in SHIPPED.values() for step in recipe.steps.values()}
+    assert len({repr(step) for recipe in found for step in recipe.steps.values()}) >= len(steps)
+    assert {("initialiser", "sobol"), ("refiner", "coordinate-learning")} <= kinds_in(found)
+    assert len(set(map(repr, found))) == len(found)
+
+
+def test_a_prospect_has_the_settings_that_it_brings_and_goes_when_its_part_changes():
+    pso, prospects = SHIPPED["pso"], Prospects()
+    wrap = {"operator": registry.find("operator", "sometimes")(operator=pso.operator)}
+    prospects.follow(list(places(pso)))
+    prospect = prospects.add(wrap, list(places(edited(pso, wrap))), 0.0)
+    assert prospect.places[0].path == "operator.probability"
+    assert not any(place.path.startswith("operator.operator.") for place in prospect.places)
+    prospects.follow(list(places(pso.replace({"size": 7}))))
+    assert prospects.kept == [prospect]
+    prospects.follow(list(places(pso.replace({"operator.inertia": 0.1}))))
+    assert prospects.kept == []
 
 
 def test_a_schedule_turns_back_into_a_number():
