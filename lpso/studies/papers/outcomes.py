@@ -1,6 +1,6 @@
 """A published table beside the runs that are stored of it, cell by cell."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from lpso.studies.papers.claims import Finding, examine
 from lpso.studies.papers.departures import Departure
+from lpso.studies.papers.editions import edited
 from lpso.studies.papers.figures import Figure
 from lpso.studies.papers.scores import Judged
 from lpso.studies.papers.table import TableContents
@@ -69,10 +70,12 @@ class ReproducedTable:
     runs: dict[str, dict[str, Runs]] = attrs.field(factory=dict, repr=False)
     printed_ids: dict[tuple[str, str], str | None] = attrs.field(factory=dict, repr=False)
     knows_departures: bool = True
+    edition: dict[str, dict[str, str]] = attrs.field(factory=dict, repr=False)
 
     def take(self, results: Results) -> None:
         """Add a later study's runs, unless they are only some of those already here."""
         self.adopt(TableContents.from_record(results.about["layout"]))
+        self._forget_edited(results.about.get("edition", {}))
         self.added += [name for name in results.about["added"] if name not in self.added]
         self.notes.update({each.name: each.note for each in results.variants if each.note})
         self.adjusted.update(results.about.get("adjusted", {}))
@@ -97,6 +100,19 @@ class ReproducedTable:
                 if old != new:
                     del row[name]
         self.layout = layout
+
+    def _forget_edited(self, edition: Mapping[str, dict[str, str]]) -> None:
+        """Runs of another problem, budget or recipe must not stand beside the later ones."""
+        functions, columns = (
+            edited(self.edition.get(part, {}), edition.get(part, {}))
+            for part in ("functions", "columns")
+        )
+        rows = {self.layout.row_name(*row) for row in self.layout.rows if row[0] in functions}
+        for row, runs in self.runs.items():
+            for name in [name for name in runs if row in rows or name in columns]:
+                del runs[name]
+        for part, digests in edition.items():
+            self.edition[part] = self.edition.get(part, {}) | digests
 
     @cached_property
     def figures(self) -> dict[tuple[str, int | None, str], Figure]:

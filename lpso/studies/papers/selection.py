@@ -11,6 +11,7 @@ from lpso.errors import InputError
 from lpso.recipe import Recipe, differences
 from lpso.recipe.drawing import brief
 from lpso.studies.execution.plan import digest
+from lpso.studies.papers.editions import edition
 from lpso.studies.papers.paper import Paper
 from lpso.studies.papers.patterns import pick
 from lpso.studies.papers.plots import profile
@@ -181,6 +182,7 @@ def _study(
             for index, plot in enumerate(layout.plots)
             if plot.path
         },
+        "edition": edition(table, variants),
         "added": [variant.name for variant in added],
         "adjusted": {
             new.name: _adjustment(old, new) for old, new in zip(extras, added, strict=True)

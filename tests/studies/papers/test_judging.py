@@ -283,6 +283,25 @@ def test_runs_as_printed_from_another_version_of_the_file_give_no_score(
     assert open_reproduction(path.parent / "out").score().printed.total() == 1
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "left"),
+    [
+        ("budget = 4000", "budget = 4010", {"Long sphere"}),
+        ('Long = "pso"', 'Long = "gpso"', {"Long sphere", "Blind sphere", "Blind step"}),
+        ("runs = 3", "runs = 4", {"Long sphere", "Long step", "Blind sphere", "Blind step"}),
+    ],
+)
+def test_runs_from_before_an_edit_do_not_stand_beside_later_ones(write, old, new, left):
+    path = write("")
+    run(path, everything=True, functions=["sphere", "step"])
+    path.write_text(path.read_text().replace(old, new))
+    run(path, functions="sphere")
+    stored = open_reproduction(path.parent / "out")
+    assert {f"{cell.algorithm} {cell.function}" for cell in stored.outcomes} == left
+    assert stored.totals(True).total() + stored.totals(False).total() == len(left)
+    assert write_report(path.parent / "out", page_only=True).exists()
+
+
 @pytest.mark.parametrize(("first_seed", "cells"), [(1, 2), (101, 0)])
 def test_runs_as_printed_count_only_beside_runs_with_the_same_seeds(write, first_seed, cells):
     path = write(BLINDED, SOLVED)
