@@ -154,6 +154,7 @@ def _show_outcome(found: "Design", json: bool) -> None:
     cautions = list(filter(None, [found.results.about.get("caution")]))
     if json:
         outcome = {"file": str(found.file), "start": found.start, "trials": len(found.trials) - 1}
+        outcome["grew_from"] = found.grew_from
         tested = attrs.asdict(found.test) if found.test else None
         outcome |= {"finding": finding.headline, "details": list(finding.points)}
         print_json(outcome | {"test": tested, "warnings": cautions})

@@ -63,13 +63,15 @@ def _finding(record: DesignRecord, compared: HeldOut, results: Results) -> Findi
     ]
     if not record.is_tested:
         points.append("There were no test problems, so this may overstate the gain on new ones.")
-    points += _doubts(record, results)
+    points += [*_new_start(record), *_doubts(record, results)]
     return Finding(headline, [*points, *([record.shift["verdict"]] if record.shift else [])])
 
 
 def _doubts(record: DesignRecord, results: Results) -> Iterator[str]:
     if record.is_blind:
         yield "On each training problem all runs had the same score, so nothing could be learned."
+    elif len(record.trials) == 1:
+        yield "There was no time to try any candidate, so give the design more time."
     elif len(record.leaders) == 1:
         tried = counted(len(record.trials) - 1, "candidate")
         yield f"Of {tried}, none was clearly better than {record.start}."
@@ -102,9 +104,9 @@ def _history(record: DesignRecord) -> Section:
     among = f", the best of {record.starts} recipes" * (record.starts > 1)
     dropped = f" ({', '.join(faults)})" * bool(faults)
     summary = (
-        f"The search began from {record.start}{among}.{_new_start(record)}"
+        f"The search began from {record.start}{among}.{_other_starts(record)}"
         f" It tried {counted(len(record.trials) - 1, 'candidate')}{dropped}."
-        f" Pruning took the last leader from {record.parts[0]} components to {record.parts[1]}."
+        f" The last leader had {record.parts[0]} components, and pruning left {record.parts[1]}."
     )
     caption = (
         "The score of each candidate on the training problems. A larger dot made more runs. The"
@@ -129,9 +131,16 @@ def _history(record: DesignRecord) -> Section:
     return Section("History of the search", blocks)
 
 
-def _new_start(record: DesignRecord) -> str:
-    words = f" The result grew from {record.grew_from}, which did better after some changes."
-    return words * (record.grew_from != record.start)
+def _other_starts(record: DesignRecord) -> str:
+    tried = f" It also tried to improve {listing(record.rivals, _MOST_NAMED)}." * bool(
+        record.rivals
+    )
+    return " ".join([tried, *_new_start(record)])
+
+
+def _new_start(record: DesignRecord) -> list[str]:
+    words = f"The result grew from {record.grew_from}, which overtook {record.start} in the search."
+    return [words] * (record.grew_from != record.start)
 
 
 def _effects(
@@ -168,12 +177,12 @@ def _shift(record: DesignRecord) -> str:
 def methods(results: Results) -> Paragraph:
     record = DesignRecord.from_about(results.about)
     limits = f" It left out the kinds {listing(record.without, 30)}." * bool(record.without)
-    limits += f" It kept {listing(record.keep, 30)} unchanged." * bool(record.keep)
+    limits += f" It kept {listing(record.keep, 30)} as in {record.grew_from}." * bool(record.keep)
     return [
         f"We designed a recipe with lpso design and the seed {record.seed}, on"
         f" {counted(len(record.training), 'training problem')}: {listing(record.training, 6)}."
         f" The search began from {record.start}, and raced"
-        f" {counted(len(record.trials) - 1, 'candidate')} by their {record.measure}.{limits}"
-        f"{_new_start(record)}"
+        f" {counted(len(record.trials) - 1, 'candidate')} by their {record.measure}."
+        f"{_other_starts(record)}{limits}"
         f" With the pruning of the result and its ablation, it made {record.runs:,} runs."
     ]

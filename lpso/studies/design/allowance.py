@@ -23,6 +23,7 @@ class Allowance:
     #: The runs of the last study, counted as runs of the search.
     final_runs: float = 0.0
     _last_asked: float | None = None
+    _is_over: bool = False
 
     @property
     def _left(self) -> float:
@@ -38,7 +39,8 @@ class Allowance:
         batch, self._last_asked = now - (self._last_asked or now), now
         finishing = _RUNS_A_PART * parts * self.heats.pace
         batch = min(batch, 1000 * self.heats.pace)  # or else it compiled, or waited for a hang
-        return self._left > batch + min(finishing, _MOST_FOR_FINISHING * self.max_time)
+        self._is_over |= self._left <= batch + min(finishing, _MOST_FOR_FINISHING * self.max_time)
+        return not self._is_over
 
     def runs_to_finish(self) -> int:
         """No more than a sixth of what the search has made, and no more than there is time for."""

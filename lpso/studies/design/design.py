@@ -54,8 +54,7 @@ class Design:
     file : pathlib.Path
         The file in which that recipe is saved.
     start : str
-        The name of the best recipe to start from, against which the gain is measured. The design
-        may have grown from one that was nearly as good. The recipe's `title` says which.
+        The name of the best recipe to start from, against which the gain is measured.
     trials : list of Trial
         All the candidates, in order.
     choices : list of Effect
@@ -67,6 +66,8 @@ class Design:
     results : Results
         The runs of the designed and the starting recipe: on the test problems if there were any,
         and otherwise on the training problems. `write_report` makes the design's report from them.
+    grew_from : str
+        The name of the recipe that it grew from. This is `start`, or one that was nearly as good.
     """
 
     recipe: Recipe
@@ -77,6 +78,7 @@ class Design:
     knock_outs: list[Effect] = attrs.field(repr=False)
     test: HeldOut | None
     results: Results
+    grew_from: str = attrs.Factory(lambda self: self.start, takes_self=True)
 
 
 def design(
@@ -138,7 +140,7 @@ def design(
     without : str or sequence of str, optional
         Kinds of component to leave out, such as "differential", or with a role, "exemplar/mean".
     keep : str or sequence of str, optional
-        Paths at which the starting recipe stays as it is. A part of a path is enough.
+        Paths at which the recipe that it grows from stays as it is. A part of a path is enough.
     measure : {"ranks", "targets"}, default "ranks"
         How a run is scored, as for `tune`.
     timeout : float, optional
@@ -226,9 +228,8 @@ def design(
         )
         [results] = runner.run([final])
     tested = held_out(results, measure) if testing else None
-    return Design(
-        recipe, file, name, stages.trials, record.choices, record.knock_outs, tested, results
-    )
+    effects = record.choices, record.knock_outs
+    return Design(recipe, file, name, stages.trials, *effects, tested, results, record.grew_from)
 
 
 def _brief(

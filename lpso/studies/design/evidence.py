@@ -5,9 +5,9 @@ from typing import Any
 
 import attrs
 
-from lpso.recipe import Recipe
+from lpso.recipe import Recipe, differences
 from lpso.recipe.fitting import offered_by
-from lpso.studies.ablation.changes import Change, knock_outs, labelled, rerouted, steps_towards
+from lpso.studies.ablation.changes import Change, knock_outs, labelled, rerouted
 from lpso.studies.ablation.designs import Subject
 from lpso.studies.ablation.effects import Effect
 from lpso.studies.audit.audit import BUDGET_PER_DIM
@@ -15,6 +15,8 @@ from lpso.studies.audit.checks import shift_check
 from lpso.studies.audit.conditions import CENTRED, SHIFTED, setups
 from lpso.studies.audit.several import several_setups
 from lpso.studies.design.limits import Limits
+from lpso.studies.design.pruning import DIGITS
+from lpso.studies.design.stock import rounded
 from lpso.studies.execution.run import StudyRunner
 from lpso.studies.spec.cases import Case
 from lpso.studies.spec.study import Study, acts_in_study
@@ -45,7 +47,8 @@ def worth(
 ) -> Worth:
     """Measure each change alone, on new seeds of the training problems, in about `runs` in all."""
     subject = Subject("designed", recipe, sorted({each.dim for each in limits.problems}))
-    undone = steps_towards(recipe, limits.fitted(start))
+    changed = differences(recipe, limits.fitted(start))
+    undone = [(each.path, each.new) for each in changed if not _is_rounding(each.new, each.old)]
     facts = limits.has_equalities, limits.without.several
     out = [edit for edit in knock_outs(recipe) if acts_in_study(edit[0], *facts)]
     families = labelled(undone), [rerouted(change, recipe) for change in labelled(out)]
@@ -74,6 +77,10 @@ def worth(
 
     skipped = [(changes[edit].label, why) for edit, why in faults.items()]
     return Worth(effects(families[0]), effects(families[1]), len(legs), skipped)
+
+
+def _is_rounding(before: Any, after: Any) -> bool:
+    return isinstance(before, float) and any(after == rounded(before, n) for n in DIGITS)
 
 
 def shift_audit(

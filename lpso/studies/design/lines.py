@@ -11,6 +11,7 @@ from lpso.studies.design.breeding import Breeder
 from lpso.studies.design.limits import Limits
 from lpso.studies.design.rules import NewSeeds
 from lpso.studies.tuning.search import Search, Trial
+from lpso.toml_tables import within
 
 #: The trials that each line gets before they are compared.
 _TRY_OUT = 3 * Breeder.batch
@@ -37,6 +38,8 @@ class Lines:
     def __init__(self, lines: Sequence[Line], rules: NewSeeds) -> None:
         self.leading, *self._rivals = lines
         self._rules = rules
+        #: The names of the rivals that got trials.
+        self.tried: list[str] = []
         self.trials = [self.leading.search.trials[0]]
 
     def up_to(self, most: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
@@ -52,18 +55,22 @@ class Lines:
 
     def _further(self, line: Line, count: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
         done = len(line.search.trials)
-        for trial in islice(line.search.up_to(done - 1 + count, goes_on), done, None):
-            if line is not self.leading:
-                trial = attrs.evolve(trial, leads=False, change=f"in {line.name}: {trial.change}")
-            yield self._numbered(trial)
+        aside = line is not self.leading
+        with within(line.name):
+            for trial in islice(line.search.up_to(done - 1 + count, goes_on), done, None):
+                change = f"in {line.name}: " * aside + trial.change
+                yield self._numbered(
+                    attrs.evolve(trial, leads=trial.leads and not aside, change=change)
+                )
 
     def _try_out(self, rival: Line, count: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
         """The last trial is the rival's best against the leader."""
-        yield from self._further(rival, count, goes_on)
+        yield from self._further(rival, count * (count >= Breeder.batch), goes_on)
         if len(own := rival.search.trials) == 1:
             return
+        self.tried.append(rival.name)
         best = rival.search.leader
-        if leads := self._rules.is_ahead(best, self.leading.search.leader):
+        if leads := self._rules.wins_again(best, self.leading.search.leader, patience=1):
             self.leading = rival
         changes = [trial.change for trial in own[1:] if trial.leads]
         words = "; ".join([f"begin again from {rival.name}", *changes])

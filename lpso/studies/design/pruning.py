@@ -20,6 +20,8 @@ from lpso.studies.tuning.racing import Entrant, Gain, Race
 #: The score that all the cuts together may cost.
 _TOLERANCE = 0.01
 _ATTEMPTS, _LONGEST_CHECK = 2, 8
+#: Numbers are rounded to the first of these that does no harm.
+DIGITS = (2, 3)
 
 
 def simpler(place: Place) -> Iterator[Any]:
@@ -77,7 +79,7 @@ class Pruner:
 
     def _rounded(self, given: Pruned, whole: Entrant) -> Pruned:
         numbers = [place for place in self.limits.open_places(given.recipe) if place.is_number]
-        for digits in (2, 3):
+        for digits in DIGITS:
             edits = {p.path: rounded(p.value, digits) for p in numbers if p.declared.form == "real"}
             if (recipe := self._valid(given.recipe, edits)) == given.recipe:
                 break

@@ -17,6 +17,8 @@ class DesignRecord:
     starts: int
     #: The name of the recipe that the result came from. It may be one that was nearly as good.
     grew_from: str = attrs.Factory(lambda self: self.start, takes_self=True)
+    #: Such other starts that got trials.
+    rivals: list[str] = attrs.Factory(list)
     #: Why each of the others could not.
     unfit: dict[str, str]
     #: True if no two runs on a problem got different scores.

@@ -53,34 +53,28 @@ class NewSeeds:
         best = max(finishers, key=lambda each: outlook(each).mean)
         if outlook(best).mean <= self._least / 2:
             return []
+        return [best] * self.wins_again(best, leader, price(best, leader))
+
+    def wins_again(
+        self, best: Entrant, leader: Entrant, cost: float = 0, patience: float = 0
+    ) -> bool:
+        """The second race. It must earn `cost`, and may trail by `patience` errors on the way."""
         course = self.courses.course(_LONGER * self.length, first=_FEWEST_TO_CONFIRM)
-        legs, cost, pairs_help = list[Leg](), price(best, leader), True
+        legs, pairs_help = list[Leg](), True
         for stage in course:
             is_known = not pairs_help and _is_well_known(leader, legs, stage)
             legs += stage
             self.race.enter([best] if is_known else [leader, best], stage)
             if leader.fault or best.fault:
-                return []
+                return False
             gain = self.race.lead(best, leader, legs)
             margin, pairs_help = gain.mean - cost, gain == self.race.gain(best, leader, legs)
             clear = _CLEAR_AT_THE_END if stage is course[-1] else _CLEAR
             if margin > (clear + _TO_GROW * bool(cost)) * gain.error:
-                return [best]
-            if margin <= 0:
+                return True
+            if margin <= -patience * gain.error:
                 break
-        return []
-
-    def is_ahead(self, entrant: Entrant, leader: Entrant) -> bool:
-        """Of two who were chosen alike, so neither has to win clearly."""
-        legs: list[Leg] = []
-        for stage in self.courses.course(_LONGER * self.length, first=_FEWEST_TO_CONFIRM):
-            legs += stage
-            self.race.enter([leader, entrant], stage)
-            if leader.fault or entrant.fault:
-                return not entrant.fault
-            if abs((gain := self.race.gain(entrant, leader, legs)).mean) > _CLEAR * gain.error:
-                break
-        return gain.mean > 0
+        return False
 
 
 def _is_well_known(leader: Entrant, done: list[Leg], more: list[Leg]) -> bool:

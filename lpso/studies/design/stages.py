@@ -85,6 +85,7 @@ class Stages:
         return {
             "start": self.name,
             "grew_from": line.name,
+            "rivals": self._lines.tried,
             "starts": len(self._brief.starts) - len(self._outcome.faults),
             "unfit": self._outcome.faults,
             "is_blind": race.is_blind,

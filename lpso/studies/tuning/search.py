@@ -148,8 +148,8 @@ class Search:
             return shortlist
         if len(self.leaders) == 1:
             raise InputError(
-                f"a run of the starting recipe {leader.fault}. If the objective has no value at "
-                "some points, let it return NaN there"
+                f"a run of the starting recipe {leader.fault}. If the cause is an objective that "
+                "has no value at some points, let it return NaN there"
             )
         self.leaders.pop()  # on a new seed it failed, so the one before it leads again
         return []

@@ -4,7 +4,9 @@ import json
 import sqlite3
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
+import attrs
 import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint
@@ -12,8 +14,11 @@ from scipy.optimize import NonlinearConstraint
 import lpso
 from lpso.cli import main
 from lpso.components.base import registry
+from lpso.reports.sections.design import methods
+from lpso.studies.design.evidence import worth
 from lpso.studies.design.limits import Kept, Limits, Without
 from lpso.studies.design.pruning import Pruner
+from lpso.studies.design.record import DesignRecord
 from lpso.studies.execution.run import StudyRunner
 from lpso.studies.tuning.courses import FreshCourses
 from lpso.studies.tuning.gain import wins
@@ -62,6 +67,24 @@ def test_the_report_has_the_history_the_effects_the_audit_and_the_gain(found):
         assert words in page
     assert "The designed recipe is better than" in page
     assert f"{found.test.gain.low:+.3f} to {found.test.gain.high:+.3f}" in page
+
+
+def test_rounding_is_not_shown_as_a_choice(tmp_path):
+    short = PSO.replace({"operator.pulls.social.weight": 1.5, "operator.inertia": 0.4})
+    with closing(StudyRunner(tmp_path, 1, None)) as runner:
+        race, courses = race_on(runner), FreshCourses(1, np.random.default_rng(1))
+        limits = Limits(Without.named(()), Kept({}), [race.tasks[0].problem])
+        choices = worth(short, PSO, limits, race, courses, 200).choices
+    assert [each.edit for each in choices] == ["operator.inertia = 0.7298"]
+
+
+def test_a_result_from_another_start_says_so(found):
+    record = DesignRecord.from_about(found.results.about)
+    assert found.grew_from == found.start
+    moved = attrs.evolve(record, grew_from="other", rivals=["other"], keep=["size"])
+    results = SimpleNamespace(about=moved.to_about())
+    assert f"grew from other, which overtook {found.start}" in methods(results)[0]
+    assert "It kept size as in other." in methods(results)[0]
 
 
 def test_a_search_repeats_on_other_workers_and_after_an_interruption(found, tmp_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lpso
+from lpso.studies.design.allowance import Allowance
 from lpso.studies.design.lines import Line, Lines
 from lpso.studies.design.rules import NewSeeds
 from lpso.studies.tuning.courses import FreshCourses
@@ -50,8 +51,8 @@ class Track(MadeUp):
         super().enter([entrant for entrant in entrants if not entrant.fault], legs)
 
 
-def searched(trials, **starts_and_ends):
-    race, courses = Track(1, shared=0.01), FreshCourses(4, np.random.default_rng(1))
+def searched(trials, seed=1, **starts_and_ends):
+    race, courses = Track(seed, shared=0.01), FreshCourses(4, np.random.default_rng(1))
     rules, lines = NewSeeds(race, courses), []
     for name, (start, end) in starts_and_ends.items():
         race.enter([first := Entrant(scoring(start))], courses.legs(48))
@@ -79,13 +80,29 @@ def test_a_start_that_improves_less_never_leads():
     assert {trial.recipe.operator.inertia for trial in found.trials if trial.leads} == {0.3, 0.8}
 
 
-@pytest.mark.parametrize("trials", [1, 72, 73, 74, 100, 145, 146, 218])
+def test_a_line_that_is_only_as_good_seldom_takes_over():
+    found = [searched(146, seed, first=(0.3, 0.5), second=(0.3, 0.5)) for seed in range(20)]
+    assert sum(each.leading.name == "second" for each in found) < 6
+    assert found[0].tried == ["second"]
+
+
+def test_once_there_is_no_time_for_a_race_there_is_none_for_another_line():
+    heats = SimpleNamespace(seconds=1.0, pace=0.01)
+    allowance = Allowance(heats, max_time=20)
+    assert allowance.may_search(parts=1)
+    heats.seconds = 10.0
+    assert [allowance.may_search(parts=1) for _ in range(2)] == [False, False]
+
+
+@pytest.mark.parametrize("trials", [1, 72, 73, 96, 97, 145, 146, 170, 218])
 def test_all_lines_together_have_no_more_trials_than_were_asked_for(trials):
     found = searched(trials, first=(0.3, 0.4), second=(0.2, 0.5), third=(0.2, 0.6))
-    assert found.leading.name == ("first" if trials < 74 else "second" if trials < 147 else "third")
+    assert found.leading.name == ("first" if trials < 97 else "second" if trials < 170 else "third")
 
 
 def test_a_start_that_fails_ends_the_design_only_if_it_leads():
     assert searched(200, first=(0.3, 0.5), second=(0.25, 0.8)).leading.name == "first"
-    with pytest.raises(lpso.InputError, match="starting recipe failed on a new seed"):
+    with pytest.raises(
+        lpso.InputError, match=r"^first: a run of the starting recipe failed on a new seed"
+    ):
         searched(200, first=(0.25, 0.5), second=(0.2, 0.8))
