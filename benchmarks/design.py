@@ -112,12 +112,12 @@ def against_rivals(family, seed, given):
 
 def designed(problems, budget, runs, seed, out):
     """It gets fewer trials until its runs fit, with those of its start, pruning and ablation."""
-    trials = runs // 20
+    trials = runs // 18
     while True:
         found = lpso.design(problems, out, budget=budget, trials=trials, seed=seed)
         if (excess := found.results.about["design"]["runs"] - runs) <= 0:
             return found.recipe
-        trials -= max(excess // 16, 24)
+        trials -= max(excess // 20, 24)
 
 
 class Sampler:

@@ -18,12 +18,14 @@ from lpso.studies.tuning.search import Candidate, Trial
 _MOST_TRIES = 200
 #: A recipe may grow to this many components, or else by a quarter.
 _READABLE_SIZE = 60
-#: A batch has a best guess for each of these.
-_DOUBTS = (0.7, 0.3)
+#: The places in a batch that have a best guess, and its doubt.
+_DOUBTS = {0: 0.7, 2: 0.3}
+#: At first turns pay most, so in so many trials only every fourth candidate has a new move.
+_OPENING = 72
 
 
 class Breeder:
-    """In each batch, half of the candidates follow the response, and the others try a new move."""
+    """In each batch, some candidates follow the response, and the others try a new move."""
 
     batch = 24
 
@@ -40,11 +42,11 @@ class Breeder:
         self._follow(start)
 
     def ask(self, number: int, leader: Entrant) -> Candidate:
-        if (place := (number - 1) % self.batch) == 0:
+        if (number - 1) % self.batch == 0:
             self._begin_batch(leader)
         for tries in range(_MOST_TRIES):
             try:
-                changes = self._changes(place, tries)
+                changes = self._changes(number, tries)
                 edits = as_edits(changes) or self._scout.move(may_repeat=2 * tries >= _MOST_TRIES)
                 recipe = edited(self._parent, edits)
             except (NoPart, InputError, KeyError, RecursionError):
@@ -88,12 +90,12 @@ class Breeder:
         self._scout.follow(self._places)
         self._prospects.follow(self._places)
 
-    def _changes(self, place: int, tries: int) -> list[Change]:
+    def _changes(self, number: int, tries: int) -> list[Change]:
         """None if the candidate is to try a new move. Places take turns, for a short batch."""
-        if place % 2 or tries >= _MOST_TRIES // 10:
+        if number % (4 if number <= _OPENING else 2) == 0 or tries >= _MOST_TRIES // 10:
             return []
-        is_guess = place // 2 < len(_DOUBTS) and not tries
-        guess = self._turner.best_guess(_DOUBTS[place // 2]) if is_guess else []
+        place = (number - 1) % self.batch
+        guess = self._turner.best_guess(_DOUBTS[place]) if place in _DOUBTS and not tries else []
         return guess or self._turner.probe(with_prospects=place % 4 == 0)
 
 

@@ -107,7 +107,7 @@ def design(
 
     The best of the starting recipes is changed step by step: parts are replaced, added and removed,
     and numbers are turned. Starting recipes that are nearly as good get some trials too. A
-    candidate takes the lead only if it wins twice, on different seeds.
+    candidate takes the lead only if its gain is clear.
     The last leader is pruned. The same call again resumes the search, and more time or more trials
     extend it.
 

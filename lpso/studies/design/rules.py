@@ -1,4 +1,4 @@
-"""How a design's candidates race: on new seeds each time, and the winner twice."""
+"""How a design's candidates race: on new seeds each time, and mostly the winner twice."""
 
 import math
 
@@ -46,13 +46,18 @@ class NewSeeds:
         return [each for each in better if outlooks[each].mean + outlooks[each].error > self._least]
 
     def shortlist(self, finishers: list[Entrant], leader: Entrant) -> list[Entrant]:
-        """The best of many is partly lucky, so it must win again on seeds that did not pick it."""
+        """The best of many is partly lucky, so it must win again on seeds that did not pick it.
+
+        Early gains are large. One race will then do, if what the regression expected backs it.
+        """
         if not finishers:
             return []
         outlook = Yardstick(self.race, leader).outlook
         best = max(finishers, key=lambda each: outlook(each).mean)
-        if outlook(best).mean <= self._least / 2:
+        if (gain := outlook(best)).mean <= self._least / 2:
             return []
+        if best.expected and self.length == course_length(0) and gain.mean > gain.error:
+            return [best]
         return [best] * self.wins_again(best, leader, price(best, leader))
 
     def wins_again(

@@ -163,3 +163,19 @@ def test_a_small_sure_gain_or_a_good_guess_goes_on_before_a_lucky_stranger():
     assert Yardstick(race, leader).spread == pytest.approx(0.29, rel=0.1)
     assert outlook(guess).mean > outlook(sure).mean > 0 > outlook(lucky).mean
     assert NewSeeds(race, courses).sieve([lucky, sure, guess], leader) == [guess, sure]
+
+
+@pytest.mark.parametrize(("trial", "is_raced_again"), [(1, False), (301, True)])
+def test_only_an_early_winner_that_was_expected_to_win_needs_no_second_race(trial, is_raced_again):
+    race, courses = MadeUp(1), FreshCourses(4, np.random.default_rng(1))
+    better = PSO.replace({"operator.inertia": PSO.operator.inertia + 0.25})
+    leader, guess, stranger = (
+        Entrant(PSO),
+        Entrant(better, expected=Gain(0.2, 0.2)),
+        Entrant(better),
+    )
+    race.enter([leader, guess, stranger], courses.legs(32))
+    rules = NewSeeds(race, courses)
+    rules.course(trial)
+    assert [rules.shortlist([each], leader) for each in (guess, stranger)] == [[guess], [stranger]]
+    assert (len(guess.costs) > 32, len(stranger.costs) > 32) == (is_raced_again, True)
