@@ -132,10 +132,8 @@ def _history(record: DesignRecord) -> Section:
 
 
 def _other_starts(record: DesignRecord) -> str:
-    tried = f" It also tried to improve {listing(record.rivals, _MOST_NAMED)}." * bool(
-        record.rivals
-    )
-    return " ".join([tried, *_new_start(record)])
+    tried = f" It also tried to improve {listing(record.rivals, _MOST_NAMED)}."
+    return " ".join([tried * bool(record.rivals), *_new_start(record)])
 
 
 def _new_start(record: DesignRecord) -> list[str]:

@@ -106,10 +106,9 @@ def design(
     """Assemble a recipe for a family of problems.
 
     The best of the starting recipes is changed step by step: parts are replaced, added and removed,
-    and numbers are turned. Starting recipes that are nearly as good get some trials too. A
-    candidate takes the lead only if its gain is clear.
-    The last leader is pruned. The same call again resumes the search, and more time or more trials
-    extend it.
+    and numbers are turned. Starting recipes that are nearly as good get some trials too. Candidates
+    race against the leader on new seeds, and the last leader is pruned. The same call again resumes
+    the search, and more time or more trials extend it.
 
     Parameters
     ----------

@@ -38,9 +38,12 @@ class Lines:
     def __init__(self, lines: Sequence[Line], rules: NewSeeds) -> None:
         self.leading, *self._rivals = lines
         self._rules = rules
-        #: The names of the rivals that got trials.
-        self.tried: list[str] = []
         self.trials = [self.leading.search.trials[0]]
+
+    @property
+    def tried(self) -> list[str]:
+        """The names of the rivals that got trials."""
+        return [rival.name for rival in self._rivals if len(rival.search.trials) > 1]
 
     def up_to(self, most: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
         yield self.trials[0]
@@ -54,21 +57,18 @@ class Lines:
         yield from self._further(self.leading, most + 1 - len(self.trials), goes_on)
 
     def _further(self, line: Line, count: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
-        done = len(line.search.trials)
-        aside = line is not self.leading
+        done, aside = len(line.search.trials), line is not self.leading
         with within(line.name):
             for trial in islice(line.search.up_to(done - 1 + count, goes_on), done, None):
                 change = f"in {line.name}: " * aside + trial.change
-                yield self._numbered(
-                    attrs.evolve(trial, leads=trial.leads and not aside, change=change)
-                )
+                leads = trial.leads and not aside
+                yield self._numbered(attrs.evolve(trial, leads=leads, change=change))
 
     def _try_out(self, rival: Line, count: int, goes_on: Callable[[], bool]) -> Iterator[Trial]:
         """The last trial is the rival's best against the leader."""
         yield from self._further(rival, count * (count >= Breeder.batch), goes_on)
         if len(own := rival.search.trials) == 1:
             return
-        self.tried.append(rival.name)
         best = rival.search.leader
         if leads := self._rules.wins_again(best, self.leading.search.leader, patience=1):
             self.leading = rival
